@@ -1,0 +1,27 @@
+# One static library per folder. USES names the folders that it may call; OUTSIDE names the
+# outside libraries that only it may include.
+function(add_stage name)
+  cmake_parse_arguments(STAGE "" "" "USES;OUTSIDE" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  if(NOT sources)
+    return()
+  endif()
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${name} PUBLIC ${STAGE_USES} PRIVATE ${STAGE_OUTSIDE})
+  target_link_libraries(stages INTERFACE ${name})
+endfunction()
+
+add_library(stages INTERFACE)
+
+add_stage(base USES PkgConfig::CJSON m)
+
+add_stage(model USES base)
+
+add_stage(scan USES model OUTSIDE libclang)
+
+add_stage(store USES model OUTSIDE PkgConfig::SQLITE PkgConfig::ZSTD)
+
+add_stage(safety USES model)
+
+add_stage(rewrite USES model)

@@ -1,0 +1,83 @@
+/* What runs of the program did. Records and fields are indexes into the `struct program` that the
+ * profile was made for or loaded against. */
+#ifndef MODEL_PROFILE_H
+#define MODEL_PROFILE_H
+
+#include "base/vec.h"
+#include "model/site.h"
+
+/* An instruction that touches memory. */
+struct probe {
+    struct place place;
+    const char *function;
+    /* The outermost struct that the access goes through: for `p->a.b`, that of `p`. NONE for an
+     * access through a plain pointer, which may still land in a struct. */
+    uint32_t record;
+    uint32_t width; /* bytes */
+    enum access access;
+};
+
+struct event {
+    uint64_t address;
+    uint32_t probe;
+    /* With a record, `address - offset` is the object. Without, it is unused. */
+    uint32_t offset;
+};
+
+/* Accesses that one thread made one after the other, with none left out. */
+struct burst {
+    uint32_t process, thread;
+    uint64_t start, end; /* nanoseconds; bursts that overlap ran at the same time */
+    double weight;       /* how many of the run's accesses each event stands for */
+    VEC(struct event) events;
+};
+
+/* A block from the C library's allocator. */
+struct allocation {
+    uint64_t address, size;
+    uint64_t born, died; /* on the bursts' clock, coarsely; UINT64_MAX if never freed */
+    uint32_t process;
+    uint32_t probe; /* of the call */
+};
+
+/* A bounded sample of one run, for replay. */
+struct run {
+    const char *command;
+    bool exact;
+    double seconds;
+    VEC(struct probe) probes;
+    VEC(struct burst) bursts;           /* by start time */
+    VEC(struct allocation) allocations; /* in the order they were made */
+};
+
+struct field_usage {
+    double reads, writes;
+};
+
+/* An edge of the affinity graph: how often two fields of one instance were used close in time. */
+struct affinity {
+    uint32_t first, second; /* first < second */
+    double weight;
+};
+
+struct line_usage {
+    struct place place;
+    const char *function;
+    uint32_t field;
+    double reads, writes;
+};
+
+/* One struct, summed over the runs. Counts from a sampled run are scaled up to the whole run. */
+struct usage {
+    struct field_usage *fields; /* NULL if the struct was never touched */
+    double instances;           /* distinct objects that the events touched */
+    VEC(struct affinity) affinities;
+    VEC(struct line_usage) lines;
+};
+
+struct profile {
+    VEC(struct run) runs;
+    struct usage *usage; /* by record; NULL if there is no run */
+};
+
+#endif

@@ -1,0 +1,105 @@
+/* Everything that the scanner learnt: of one translation unit, or of many linked together. */
+#ifndef MODEL_PROGRAM_H
+#define MODEL_PROGRAM_H
+
+#include "base/map.h"
+#include "model/command.h"
+#include "model/flow.h"
+#include "model/initialiser.h"
+#include "model/record.h"
+#include "model/site.h"
+
+/* A file that a unit read. */
+struct source {
+    const char *path;
+    uint64_t hash;
+    uint32_t unit;
+};
+
+/* Text that the preprocessor skipped in one unit. */
+struct skipped {
+    struct range range;
+    uint32_t unit;
+};
+
+struct alias {
+    const char *name; /* of a typedef */
+    uint32_t type;
+};
+
+struct variable {
+    struct place place;
+    struct spelling spelling; /* of its name */
+    const char *name;
+    uint32_t type;
+    bool is_global, is_static, is_parameter, is_definition;
+};
+
+struct parse_error {
+    struct place place;
+    const char *message;
+    uint32_t unit;
+};
+
+struct unit {
+    const char *file;
+    uint64_t command_hash;
+    uint64_t init_digest; /* changes if any initialiser gives any member another value */
+    uint32_t warnings;
+};
+
+struct program {
+    struct arena *arena;
+    const char *root;          /* the project's folder; nothing outside it is changed */
+    compile_commands commands; /* by unit */
+    strings foreign_files;     /* compiled, but not C */
+
+    VEC(struct unit) units;
+    VEC(struct source) sources;
+    VEC(struct skipped) skipped;
+    VEC(struct parse_error) errors;
+
+    VEC(struct type) types;
+    VEC(struct record) records;
+    VEC(struct alias) aliases;
+    VEC(struct site) sites;
+    VEC(struct variable) variables;
+
+    VEC(struct node) nodes;
+    VEC(struct op) ops;
+    VEC(struct function) functions;
+    VEC(struct call) calls;
+    VEC(struct operand) operands;
+
+    VEC(struct init_list) init_lists;
+    VEC(struct init_item) init_items;
+    VEC(struct init_step) init_steps;
+
+    /* Strings are interned: within a program, equal paths and names have equal addresses. */
+    struct interner strings;
+    struct map type_keys, record_keys, node_keys, seen;
+};
+
+const char *program_intern(struct program *program, const char *string);
+
+/* The struct that STRUCT on the command line names: a tag or typedef name, perhaps as FILE:NAME.
+ * Reports a name that is unknown or ambiguous, and returns NONE. */
+uint32_t program_find_struct(const struct program *program, const char *name);
+
+/* The shortest text that program_find_struct takes for this struct. */
+const char *program_struct_name(const struct program *program, uint32_t record);
+
+/* Whether the record is a struct of the project's own that can be named. */
+bool program_owns(const struct program *program, uint32_t record);
+
+/* The type itself, or for an array the type of its innermost elements. */
+uint32_t program_element(const struct program *program, uint32_t type);
+
+/* The record that an object of the type is, or is an array of; otherwise NONE. */
+uint32_t program_record_of(const struct program *program, uint32_t type);
+
+/* Reads a list like "a,b" as an order of the struct's fields; the fields left out follow in their
+ * present order. Reports an unknown or repeated name, and returns NULL. */
+uint32_t *program_parse_order(const struct program *program, uint32_t record, const char *list);
+
+#endif

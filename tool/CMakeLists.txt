@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(cachefit ${sources})
+target_link_libraries(cachefit PRIVATE stages)
+target_compile_definitions(cachefit PRIVATE CACHEFIT_VERSION="${PROJECT_VERSION}")
+set_target_properties(cachefit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
