@@ -19,6 +19,7 @@ add_stage(base USES PkgConfig::CJSON m)
 add_stage(model USES base)
 
 add_stage(scan USES model OUTSIDE libclang)
+target_compile_definitions(scan PRIVATE CLANG_RESOURCE_DIR="${CLANG_RESOURCE_DIR}")
 
 add_stage(store USES model OUTSIDE PkgConfig::SQLITE PkgConfig::ZSTD)
 

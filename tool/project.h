@@ -11,15 +11,19 @@ struct project {
     struct store *store;
     struct program program;
     unsigned jobs;
+    size_t unit_count;
     size_t scanned; /* units that had to be parsed */
 };
 
-/* Opens the database of --db and brings it up to date with the sources. The compile commands are
- * those of -p, or else those that the database knows, or else those of a compile_commands.json
- * in `.` or `build/`. `commands`, unless NULL, are added, each replacing any for the same file.
- * Parse errors are reported, and listed in the program, but are no failure. */
+/* Opens the database of --db and brings it up to date with the sources. A file's compile commands
+ * come from the first of these to name it: `commands` (may be NULL), -p, those given to earlier
+ * commands, a compile_commands.json in `.` or `build/`. Parse errors are reported, and listed in
+ * the program, but are no failure. */
 bool project_open(struct project *project, const struct arguments *arguments,
                   const compile_commands *commands);
+/* The same, but leaves the program empty if nothing has changed. */
+bool project_update(struct project *project, const struct arguments *arguments,
+                    const compile_commands *commands);
 void project_close(struct project *project);
 
 #endif

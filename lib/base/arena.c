@@ -108,3 +108,14 @@ void arena_free(struct arena *arena)
     }
     *arena = (struct arena){0};
 }
+
+void arena_reset(struct arena *arena)
+{
+    struct arena_block *only = arena->blocks;
+    if (!only || only->next || !arena->next) {
+        arena_free(arena);
+        return;
+    }
+    memset(only->bytes, 0, (size_t)(arena->next - only->bytes));
+    arena->next = only->bytes;
+}

@@ -29,6 +29,8 @@ char *arena_printf(struct arena *arena, const char *format, ...)
 char *arena_vprintf(struct arena *arena, const char *format, va_list args)
     __attribute__((format(printf, 2, 0), returns_nonnull));
 
+/* Like arena_free, but faster if the arena is about to be filled again. */
+void arena_reset(struct arena *arena);
 /* Releases everything; the arena can be used again. */
 void arena_free(struct arena *arena);
 

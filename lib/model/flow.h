@@ -34,10 +34,11 @@ enum op_kind {
     OP_ADD,      /* to = from + amount */
     OP_SUBTRACT, /* to = from - amount */
     OP_SCALE,    /* to = from * amount */
+    OP_DIVIDE,   /* to = from / amount, or the remainder */
     OP_MASK,     /* to = from, with bits set, cleared or shifted */
-    OP_NUMBER,   /* `from` is used as a number: divided, or compared by size */
+    OP_NUMBER,   /* `from` is used as a number: compared, tested, or as an index or length */
     OP_DISTANCE, /* to = from - amount, both pointers */
-    OP_PAST,     /* to = the address just after an object of `type` */
+    OP_PAST,     /* to = the address just after the object of `type` at `from` */
     OP_BYTE,     /* a byte is read or written through `from`; `value` is the enum access */
     OP_LITERAL,  /* to = `value`, a constant that depends on no struct */
     OP_CONSTANT, /* to = `value`, a constant computed from sizeof or offsetof */

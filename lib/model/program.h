@@ -43,9 +43,14 @@ struct parse_error {
 
 struct unit {
     const char *file;
-    uint64_t command_hash;
     uint64_t init_digest; /* changes if any initialiser gives any member another value */
-    uint32_t warnings;
+};
+
+/* The facts of one top-level declaration end at these lengths of the tables. Many units share the
+ * declarations of a header, and the key lets them be linked once. */
+struct chunk {
+    uint64_t key;
+    uint32_t sites, variables, ops, functions, calls, init_lists;
 };
 
 struct program {
@@ -58,6 +63,7 @@ struct program {
     VEC(struct source) sources;
     VEC(struct skipped) skipped;
     VEC(struct parse_error) errors;
+    VEC(struct chunk) chunks; /* of a single unit only */
 
     VEC(struct type) types;
     VEC(struct record) records;

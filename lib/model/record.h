@@ -59,8 +59,7 @@ struct record {
     struct place place;
     uint64_t size;
     uint32_t align;
-    uint32_t start, end;  /* bytes of the definition in its file */
-    uint32_t outer_start; /* where the declaration or statement that holds it starts */
+    uint32_t start, end; /* bytes of the definition in its file */
     struct field *fields;
     uint32_t field_count;
     bool is_union, is_packed;

@@ -2,7 +2,8 @@
 
 const char scan_schema[] =
     "CREATE TABLE units (id INTEGER PRIMARY KEY, directory TEXT NOT NULL, file TEXT NOT NULL,"
-    " command TEXT NOT NULL, command_hash INTEGER NOT NULL UNIQUE, facts BLOB);"
+    " command TEXT NOT NULL, origin TEXT NOT NULL, inputs TEXT NOT NULL);"
+    "CREATE TABLE facts (unit INTEGER PRIMARY KEY, facts BLOB NOT NULL);"
     "CREATE TABLE types (id INTEGER PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL,"
     " file TEXT, line INTEGER, size INTEGER NOT NULL, align INTEGER NOT NULL);"
     "CREATE TABLE fields (type INTEGER NOT NULL REFERENCES types, position INTEGER NOT NULL,"

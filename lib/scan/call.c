@@ -1,0 +1,104 @@
+/* Calls, and the built-in operations that look like them. */
+#include "scan/scanner.h"
+
+/* The name of the function that is called, or NULL for a call through a pointer. */
+static const struct tree *direct_callee(const struct tree *callee)
+{
+    callee = uncast(callee);
+    bool is_function = callee->kind == CXCursor_DeclRefExpr &&
+                       clang_getCursorReferenced(callee->cursor).kind == CXCursor_FunctionDecl;
+    return is_function ? callee : NULL;
+}
+
+static void add_arguments(struct scanner *s, const struct tree *tree, struct call *call)
+{
+    uint32_t outer_sized = s->sized_type, count = (uint32_t)tree->children.len - 1;
+    const struct tree *arguments = tree->children.at + 1;
+    s->sized_type = NONE;
+    for (uint32_t i = 0; i < count && s->sized_type == NONE; i++)
+        s->sized_type = sized_struct(s, &arguments[i]);
+
+    /* Calls among the arguments add operands of their own. */
+    struct operand *operands = NEW(&s->trees, struct operand, count);
+    for (uint32_t i = 0; i < count; i++)
+        operands[i] = (struct operand){value_of(s, &arguments[i]), arguments[i].type};
+    s->sized_type = outer_sized;
+
+    call->first_argument = (uint32_t)s->program->operands.len;
+    call->argument_count = count;
+    for (uint32_t i = 0; i < count; i++)
+        PUSH(s->arena, s->program->operands, operands[i]);
+}
+
+static bool follow_va_list(struct scanner *s, const struct tree *tree, const struct call *call)
+{
+    bool starts = one_of(call->name, "__builtin_va_start __builtin_c23_va_start");
+    bool copies = equal(call->name, "__builtin_va_copy");
+    if ((!starts && !copies) || call->argument_count < 1U + copies)
+        return false;
+    const struct operand *arguments = s->program->operands.at + call->first_argument;
+    emit_flow(s, tree, arguments[0].node, starts ? s->function.variadic : arguments[1].node);
+    return true;
+}
+
+uint32_t call_value(struct scanner *s, const struct tree *tree)
+{
+    s->effects++;
+    const struct tree *callee = direct_callee(tree->children.at);
+    struct call call = {.place = place_of(s, tree),
+                        .caller = s->function.key,
+                        .name = "",
+                        .pointer = callee ? NONE : value_of(s, tree->children.at),
+                        .result = is_tracked(s, tree->type) ? temporary(s, tree->type) : NONE};
+    if (callee) {
+        CXCursor function = clang_getCursorReferenced(callee->cursor);
+        call.callee = linkage_key(s, function);
+        call.name = take_string(s, clang_getCursorSpelling(function));
+        call.spelling = spelling_at(s, clang_getCursorLocation(callee->cursor));
+        s->shape = hash_string(s->shape, call.name);
+        want_definition(s, function);
+    }
+    add_arguments(s, tree, &call);
+    if (!follow_va_list(s, tree, &call) && !s->unevaluated)
+        PUSH(s->arena, s->program->calls, call);
+    return call.result;
+}
+
+static enum access atomic_access(struct scanner *s, const struct tree *tree)
+{
+    const char *text = text_at(s, clang_getCursorLocation(tree->cursor));
+    const char *name = arena_copy(&s->trees, text, strcspn(text, "( \t\r\n"));
+    if (strstr(name, "_load"))
+        return ACCESS_READ;
+    return strstr(name, "_store") || strstr(name, "_init") ? ACCESS_WRITE : ACCESS_READ_WRITE;
+}
+
+static uint32_t atomic_object(struct scanner *s, const struct tree *tree)
+{
+    const struct tree *pointer = bare(tree->children.at);
+    if (pointer->kind == CXCursor_UnaryOperator &&
+        clang_getCursorUnaryOperatorKind(pointer->cursor) == CXUnaryOperator_AddrOf)
+        return cell_of(s, pointer->children.at, atomic_access(s, tree));
+    return cell_node(s, tree, value_of(s, tree->children.at));
+}
+
+/* The first operand points at the object. The others are memory orders, values for the object, or
+ * pointers to such values. */
+uint32_t atomic_value(struct scanner *s, const struct tree *tree)
+{
+    s->effects++;
+    uint32_t object = atomic_object(s, tree);
+    if (object != NONE && !is_tracked(s, s->program->nodes.at[object].type))
+        object = NONE;
+    for (size_t i = 1; i < tree->children.len; i++) {
+        const struct tree *operand = &tree->children.at[i];
+        if (operand->type == tree->children.at[0].type) {
+            uint32_t other = cell_node(s, operand, value_of(s, operand));
+            emit_flow(s, operand, other, object);
+            emit_flow(s, operand, object, other);
+        } else {
+            assign_to(s, operand->is_constant ? NONE : object, operand);
+        }
+    }
+    return is_tracked(s, tree->type) ? object : NONE;
+}
