@@ -17,6 +17,8 @@ add_library(stages INTERFACE)
 add_stage(base USES PkgConfig::CJSON m)
 
 add_stage(model USES base)
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedProfiles.cmake)
+embed_profiles(model)
 
 add_stage(scan USES model OUTSIDE libclang)
 target_compile_definitions(scan PRIVATE CLANG_RESOURCE_DIR="${CLANG_RESOURCE_DIR}")
@@ -25,4 +27,8 @@ add_stage(store USES model OUTSIDE PkgConfig::SQLITE PkgConfig::ZSTD)
 
 add_stage(safety USES model)
 
+add_stage(advise USES model)
+
 add_stage(rewrite USES model)
+
+add_stage(report USES model)

@@ -1,0 +1,124 @@
+/* The report for programs. Its keys are a promise: add to them, but never change one. */
+#include "base/json.h"
+#include "base/path.h"
+#include "report/words.h"
+
+#include <math.h>
+
+enum { SCHEMA = 1 };
+
+struct writer {
+    struct arena *arena;
+    const struct report *report;
+};
+
+static cJSON *add_object(cJSON *array)
+{
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddItemToArray(array, object);
+    return object;
+}
+
+static void add_text(const struct writer *writer, cJSON *object, const char *key, const char *text)
+{
+    cJSON_AddStringToObject(object, key, printable(writer->arena, text));
+}
+
+/* More digits than this would claim a precision that no model has. */
+static void add_figure(cJSON *object, const char *key, double figure)
+{
+    cJSON_AddNumberToObject(object, key, round(figure * 1e4) / 1e4);
+}
+
+static void add_place(const struct writer *writer, cJSON *object, struct place place)
+{
+    add_text(writer, object, "file",
+             place.file ? path_shown(place.file, writer->report->program->root) : "");
+    cJSON_AddNumberToObject(object, "line", place.line);
+}
+
+static void add_block_use(cJSON *object, struct block_use blocks)
+{
+    add_figure(object, "pressure", blocks.pressure);
+    add_figure(object, "utilisation", blocks.utilisation);
+}
+
+static void add_fields(const struct writer *writer, cJSON *array, const struct record *record,
+                       const struct usage *usage)
+{
+    bool has_counts = writer->report->findings.basis == BASIS_SIMULATED && usage->fields;
+    for (uint32_t i = 0; i < record->field_count; i++) {
+        const struct field *field = &record->fields[i];
+        if (!*field->name)
+            continue;
+        cJSON *object = add_object(array);
+        add_text(writer, object, "name", field->name);
+        cJSON_AddNumberToObject(object, "offset", (double)field_offset(field));
+        cJSON_AddNumberToObject(object, "size", (double)(field_end(field) - field_offset(field)));
+        cJSON_AddNumberToObject(object, "reads", has_counts ? usage->fields[i].reads : 0);
+        cJSON_AddNumberToObject(object, "writes", has_counts ? usage->fields[i].writes : 0);
+    }
+}
+
+static void add_blocker(const struct writer *writer, cJSON *array, enum change change,
+                        const struct cause *cause)
+{
+    cJSON *object = add_object(array);
+    add_text(writer, object, "change", change_name(change));
+    add_place(writer, object, cause->place);
+    add_text(writer, object, "reason", cause->reason);
+}
+
+static void add_blockers(const struct writer *writer, cJSON *array, const struct finding *finding)
+{
+    EACH (const struct blocker, blocker, writer->report->verdicts[finding->record].blockers)
+        for (enum change change = 0; change < CHANGE_COUNT; change++)
+            if (blocker->changes & CHANGE_BIT(change))
+                add_blocker(writer, array, change, &blocker->cause);
+    EACH (const struct advice, advice, finding->advice)
+        if (advice->broken_pin)
+            add_blocker(writer, array, CHANGE_REORDER, &advice->broken_pin->cause);
+}
+
+static void add_advice(const struct writer *writer, cJSON *object, const struct record *record,
+                       const struct advice *advice)
+{
+    add_text(writer, object, "change", change_name(CHANGE_REORDER));
+    cJSON *order = cJSON_AddArrayToObject(object, "order");
+    strings names = field_names(writer->arena, record, advice->plan.order, record->field_count);
+    EACH (const char *, name, names)
+        cJSON_AddItemToArray(order, cJSON_CreateString(printable(writer->arena, *name)));
+    cJSON_AddArrayToObject(object, "cold");
+    add_figure(object, "miss_ratio", advice->miss_ratio);
+    cJSON_AddNumberToObject(object, "size", (double)advice->size);
+    add_block_use(object, advice->blocks);
+}
+
+static void add_struct(const struct writer *writer, cJSON *object, const struct finding *finding)
+{
+    const struct record *record = &writer->report->program->records.at[finding->record];
+    add_text(writer, object, "name", record->name);
+    add_place(writer, object, record->place);
+    cJSON_AddNumberToObject(object, "size", (double)record->size);
+    cJSON_AddNumberToObject(object, "padding", (double)finding->padding);
+    add_figure(object, "share", finding->share);
+    add_block_use(object, finding->blocks);
+    add_fields(writer, cJSON_AddArrayToObject(object, "fields"), record, &finding->usage);
+    add_blockers(writer, cJSON_AddArrayToObject(object, "blockers"), finding);
+    cJSON *array = cJSON_AddArrayToObject(object, "advice");
+    EACH (const struct advice, advice, finding->advice)
+        add_advice(writer, add_object(array), record, advice);
+}
+
+void report_json(struct text *out, const struct report *report)
+{
+    struct writer writer = {out->arena, report};
+    cJSON *root = cJSON_CreateObject();
+    cJSON_AddNumberToObject(root, "schema", SCHEMA);
+    add_text(&writer, root, "basis", basis_name(report->findings.basis));
+    cJSON *structs = cJSON_AddArrayToObject(root, "structs");
+    EACH (const struct finding, finding, report->findings.structs)
+        add_struct(&writer, add_object(structs), finding);
+    json_print(out, root);
+    cJSON_Delete(root);
+}

@@ -1,0 +1,27 @@
+/* What the printers share. */
+#ifndef REPORT_WORDS_H
+#define REPORT_WORDS_H
+
+#include "report/report.h"
+
+/* "simulated" or "estimated". */
+const char *basis_name(enum basis basis);
+
+/* The string as valid UTF-8: stray bytes and control characters become U+FFFD. */
+const char *printable(struct arena *arena, const char *string);
+
+/* `file:line`, with the file relative to the project. */
+const char *place_words(struct arena *arena, const struct report *report, struct place place);
+
+/* A count in at most five characters, such as "870" or "4.2M". */
+const char *count_words(struct arena *arena, double count);
+
+/* The names of order[0..count), without unnamed bit-fields. NULL is the declared order. */
+strings field_names(struct arena *arena, const struct record *record, const uint32_t *order,
+                    size_t count);
+
+/* Reads plus writes, of one field and of the struct's busiest. */
+double field_accesses(const struct usage *usage, uint32_t field);
+double most_accesses(const struct usage *usage, const struct record *record);
+
+#endif
