@@ -23,6 +23,17 @@ embed_profiles(model)
 add_stage(scan USES model OUTSIDE libclang)
 target_compile_definitions(scan PRIVATE CLANG_RESOURCE_DIR="${CLANG_RESOURCE_DIR}")
 
+add_stage(instrument USES model OUTSIDE llvm_c)
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedTracer.cmake)
+embed_tracer(instrument)
+find_program(GCC NAMES gcc PATHS /usr/bin NO_DEFAULT_PATH)
+find_program(GCC NAMES gcc)
+target_compile_definitions(instrument PRIVATE CLANG_PATH="${CLANG}" GCC_PATH="${GCC}")
+
+add_stage(trace USES model)
+
+add_stage(join USES trace)
+
 add_stage(store USES model OUTSIDE PkgConfig::SQLITE PkgConfig::ZSTD)
 
 add_stage(safety USES model)

@@ -3,3 +3,5 @@ add_executable(cachefit ${sources})
 target_link_libraries(cachefit PRIVATE stages)
 target_compile_definitions(cachefit PRIVATE CACHEFIT_VERSION="${PROJECT_VERSION}")
 set_target_properties(cachefit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_custom_command(TARGET cachefit POST_BUILD
+  COMMAND ${CMAKE_COMMAND} -E create_symlink cachefit ${PROJECT_BINARY_DIR}/cachefit-cc)

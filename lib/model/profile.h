@@ -40,6 +40,14 @@ struct allocation {
     uint32_t probe; /* of the call */
 };
 
+/* `count` blocks, `stride` bytes apart, that were allocated or freed in a row. */
+struct heap_step {
+    uint64_t address, size, time;
+    int32_t stride;
+    uint32_t count, process;
+    uint32_t probe; /* of the call; NONE if they were freed */
+};
+
 /* A bounded sample of one run, for replay. */
 struct run {
     const char *command;
@@ -48,7 +56,19 @@ struct run {
     VEC(struct probe) probes;
     VEC(struct burst) bursts;           /* by start time */
     VEC(struct allocation) allocations; /* in the order they were made */
+    VEC(struct heap_step) heap_log;     /* the same in brief, as it is recorded and stored */
+    uint64_t heap_end; /* when the log filled up; UINT64_MAX if it holds every allocation */
+    double accesses;   /* in the whole run */
 };
+
+/* Fills in the run's allocations from its heap log. */
+void run_expand_heap(struct arena *arena, struct run *run);
+
+/* The fields that a probe goes through, outermost first: two for `p->a.b`. */
+struct member {
+    uint32_t record, field;
+};
+typedef VEC(struct member) members;
 
 struct field_usage {
     double reads, writes;

@@ -30,6 +30,7 @@ static bool create_tables(struct store *store)
                  APPLICATION_ID, SCHEMA_VERSION);
         sql_script(store, stamp);
         sql_script(store, scan_schema);
+        sql_script(store, profile_schema);
     }
     return store_end(store, true);
 }

@@ -1,0 +1,222 @@
+#include "instrument/pass.h"
+
+#include "instrument/access.h"
+#include "instrument/allocator.h"
+
+#include <llvm-c/BitReader.h>
+#include <llvm-c/BitWriter.h>
+#include <llvm-c/DebugInfo.h>
+
+struct pass {
+    struct manifest *manifest;
+    struct hooks hooks;
+    LLVMTargetDataRef layout;
+    uint32_t function; /* its name in the manifest */
+    struct memory_access region[TRACE_REGION_PROBES];
+    unsigned region_length;
+};
+
+static struct trace_probe probe_at(struct pass *pass, LLVMValueRef instruction)
+{
+    struct trace_probe probe = {.line = LLVMGetDebugLocLine(instruction),
+                                .column = LLVMGetDebugLocColumn(instruction),
+                                .function = pass->function};
+    unsigned file_length = 0, folder_length = 0;
+    const char *file = LLVMGetDebugLocFilename(instruction, &file_length);
+    const char *folder = LLVMGetDebugLocDirectory(instruction, &folder_length);
+    if (file_length) {
+        struct arena *arena = pass->manifest->arena;
+        probe.file = manifest_path(pass->manifest, arena_copy(arena, folder, folder_length),
+                                   arena_copy(arena, file, file_length));
+    }
+    return probe;
+}
+
+static struct trace_holder describe_holder(struct pass *pass, const struct holder *holder)
+{
+    if (!holder->name)
+        return (struct trace_holder){0};
+    return (struct trace_holder){manifest_string(pass->manifest, holder->name),
+                                 (uint32_t)holder->size, (uint32_t)holder->offset};
+}
+
+static struct trace_probe describe(struct pass *pass, const struct memory_access *access)
+{
+    struct trace_probe probe = probe_at(pass, access->located);
+    probe.outer = describe_holder(pass, &access->outer);
+    probe.inner = describe_holder(pass, &access->inner);
+    probe.width = (uint32_t)MIN(access->width, UINT32_MAX);
+    probe.access = (uint8_t)access->access;
+    probe.bit = access->bit % 8;
+    probe.flags = (access->index_count ? PROBE_INDEXED : 0) | (access->length ? PROBE_SIZED : 0) |
+                  (access->is_bulk ? PROBE_BULK : 0) |
+                  (access->outer_is_variable ? PROBE_VARIABLE : 0);
+    return probe;
+}
+
+static LLVMValueRef build_index_sum(const struct hooks *hooks, const struct memory_access *access)
+{
+    LLVMBuilderRef builder = hooks->builder;
+    LLVMValueRef sum = LLVMConstNull(hooks->int64);
+    for (unsigned i = 0; i < access->index_count; i++) {
+        const struct scaled_index *term = &access->indexes[i];
+        LLVMValueRef index = LLVMBuildIntCast2(builder, term->index, hooks->int64, true, "");
+        LLVMValueRef stride = LLVMConstInt(hooks->int64, term->stride, false);
+        sum = LLVMBuildAdd(builder, sum, LLVMBuildMul(builder, index, stride, ""), "");
+    }
+    return sum;
+}
+
+/* The optimiser moves all of this into the branch that calls the tracer. */
+static unsigned build_values(const struct hooks *hooks, const struct memory_access *access,
+                             LLVMValueRef *values)
+{
+    LLVMBuilderRef builder = hooks->builder;
+    int64_t back = (int64_t)(access->bit / 8) - access->outer.offset;
+    LLVMValueRef step = LLVMConstInt(hooks->int64, (uint64_t)back, true);
+    LLVMValueRef base = LLVMBuildGEP2(builder, LLVMInt8TypeInContext(hooks->context),
+                                      access->pointer, &step, 1, "");
+    unsigned count = 0;
+    values[count++] = LLVMBuildPtrToInt(builder, base, hooks->int64, "");
+    if (access->index_count)
+        values[count++] = build_index_sum(hooks, access);
+    if (access->length)
+        values[count++] = LLVMBuildIntCast2(builder, access->length, hooks->int64, false, "");
+    return count;
+}
+
+static void end_region(struct pass *pass, LLVMValueRef before)
+{
+    if (!pass->region_length)
+        return;
+    struct manifest *manifest = pass->manifest;
+    uint32_t first = (uint32_t)manifest->probes.len;
+    LLVMValueRef values[MAX_REGION_VALUES];
+    unsigned count = 0;
+    LLVMPositionBuilderBefore(pass->hooks.builder, before);
+    for (unsigned i = 0; i < pass->region_length; i++) {
+        PUSH(manifest->arena, manifest->probes, describe(pass, &pass->region[i]));
+        count += build_values(&pass->hooks, &pass->region[i], values + count);
+    }
+    manifest->probes.at[first].region = (uint8_t)pass->region_length;
+    hooks_call_region(&pass->hooks, first, pass->region_length, values, count);
+    pass->region_length = 0;
+}
+
+/* A function declared pure or const writes to memory once it is traced. */
+static unsigned memory_attribute(void)
+{
+    return LLVMGetEnumAttributeKindForName("memory", strlen("memory"));
+}
+
+static void trace_call(struct pass *pass, LLVMValueRef call)
+{
+    LLVMValueRef callee = LLVMGetCalledValue(call);
+    if (LLVMIsAFunction(callee) && !LLVMIsDeclaration(callee))
+        LLVMRemoveCallSiteEnumAttribute(call, LLVMAttributeFunctionIndex, memory_attribute());
+    /* Only musttail is a tail call this early, and nothing may follow it. */
+    const struct allocator *allocator = LLVMIsTailCall(call) ? NULL : allocator_called(call);
+    if (!allocator)
+        return;
+    struct manifest *manifest = pass->manifest;
+    PUSH(manifest->arena, manifest->probes, probe_at(pass, call));
+    allocator_trace(&pass->hooks, allocator, call, (uint32_t)manifest->probes.len - 1);
+}
+
+/* A region ends before a call, which may make accesses of its own or never return. */
+static void trace_instruction(struct pass *pass, LLVMValueRef instruction)
+{
+    struct memory_access found[2];
+    unsigned count = find_accesses(pass->layout, instruction, found);
+    if (pass->region_length + count > TRACE_REGION_PROBES)
+        end_region(pass, instruction);
+    for (unsigned i = 0; i < count; i++)
+        pass->region[pass->region_length++] = found[i];
+
+    const char *callee = callee_name(instruction);
+    bool is_call = LLVMIsACallInst(instruction) &&
+                   (!starts_with(callee, "llvm.") || equal(callee, "llvm.trap"));
+    if (is_call || LLVMIsATerminatorInst(instruction))
+        end_region(pass, instruction);
+    if (is_call)
+        trace_call(pass, instruction);
+}
+
+/* An ifunc resolver may run before thread-local storage exists. */
+static bool is_resolver(LLVMModuleRef module, LLVMValueRef function)
+{
+    for (LLVMValueRef i = LLVMGetFirstGlobalIFunc(module); i; i = LLVMGetNextGlobalIFunc(i))
+        if (LLVMGetGlobalIFuncResolver(i) == function)
+            return true;
+    return false;
+}
+
+static void trace_function(struct pass *pass, LLVMValueRef function)
+{
+    if (LLVMIsDeclaration(function) || hooks_own(function) ||
+        is_resolver(pass->hooks.module, function))
+        return;
+    size_t length;
+    pass->function = manifest_string(pass->manifest, LLVMGetValueName2(function, &length));
+    LLVMRemoveEnumAttributeAtIndex(function, LLVMAttributeFunctionIndex, memory_attribute());
+    for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block;
+         block = LLVMGetNextBasicBlock(block))
+        for (LLVMValueRef at = LLVMGetFirstInstruction(block), next; at; at = next) {
+            next = LLVMGetNextInstruction(at);
+            trace_instruction(pass, at);
+        }
+}
+
+static bool trace_module(LLVMModuleRef module, struct manifest *manifest)
+{
+    struct pass pass = {manifest, .layout = LLVMGetModuleDataLayout(module)};
+    if (!hooks_start(&pass.hooks, manifest->arena, module))
+        return false;
+    for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
+        trace_function(&pass, f);
+    struct text bytes = manifest_bytes(manifest);
+    hooks_finish(&pass.hooks, &bytes);
+    return true;
+}
+
+static LLVMModuleRef read_module(LLVMContextRef context, const char *path)
+{
+    LLVMMemoryBufferRef buffer;
+    LLVMModuleRef module = NULL;
+    char *message = NULL;
+    if (LLVMCreateMemoryBufferWithContentsOfFile(path, &buffer, &message)) {
+        LLVMDisposeMessage(message);
+        return NULL;
+    }
+    bool failed = LLVMParseBitcodeInContext2(context, buffer, &module);
+    LLVMDisposeMemoryBuffer(buffer);
+    return failed ? NULL : module;
+}
+
+/* Without a handler, LLVM ends the process on an error. Each one also shows as a failed call. */
+static void ignore_diagnostic(LLVMDiagnosticInfoRef info, void *context)
+{
+    (void)info, (void)context;
+}
+
+static const char *rewrite(LLVMContextRef context, const char *path, struct manifest *manifest,
+                           bool keep_debug_info)
+{
+    LLVMModuleRef module = read_module(context, path);
+    if (!module)
+        return "clang's bitcode cannot be read";
+    if (!trace_module(module, manifest))
+        return "the tracer is not built for its target";
+    if (!keep_debug_info)
+        LLVMStripModuleDebugInfo(module);
+    return LLVMWriteBitcodeToFile(module, path) ? "its bitcode cannot be written" : NULL;
+}
+
+const char *instrument_bitcode(const char *path, struct manifest *manifest, bool keep_debug_info)
+{
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMContextSetDiagnosticHandler(context, ignore_diagnostic, NULL);
+    const char *problem = rewrite(context, path, manifest, keep_debug_info);
+    LLVMContextDispose(context);
+    return problem;
+}

@@ -1,0 +1,145 @@
+/* The formats that `cachefit cc`, the tracer and `cachefit record` agree on: the description that
+ * each object file carries, and the memory that all processes of a run write their trace to. */
+#ifndef RUNTIME_TRACER_H
+#define RUNTIME_TRACER_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Names the file that holds a `struct trace_memory`. */
+#define TRACE_VARIABLE "CACHEFIT_TRACE"
+
+/* Any change to this file needs a new version, here and in the tracer's symbols. */
+enum { TRACE_VERSION = 1 };
+
+enum {
+    TRACE_REGION_PROBES = 16,
+    TRACE_UNITS = 1 << 15,
+    TRACE_UNIT_BYTES = 1 << 28,
+    TRACE_PROBES = 1 << 22,
+    TRACE_WINDOWS = 10,
+    TRACE_CHUNK_EVENTS = 1024,
+    TRACE_WINDOW_CHUNKS = 200, /* twice as many if several threads take part */
+    TRACE_BUCKETS = 1024,
+    TRACE_HEAP_ENTRIES = 1 << 20,
+    TRACE_HEAP_FREES = 1 << 17,
+    TRACE_HEAP_BLOCKS = 1 << 22
+};
+
+enum trace_probe_flag {
+    PROBE_INDEXED = 1,  /* an array index adds to the offset at run time */
+    PROBE_SIZED = 2,    /* the width is known only at run time */
+    PROBE_BULK = 4,     /* a copy or fill, rather than a scalar access */
+    PROBE_VARIABLE = 8, /* `outer` names a global variable, whose type the IR does not give */
+};
+
+/* A position in a struct, as the IR has it. */
+struct trace_holder {
+    uint32_t name; /* 0 if there is no struct */
+    uint32_t size, offset;
+};
+
+/* Strings are offsets from the start of their unit's strings, where 0 is the empty one. */
+struct trace_probe {
+    uint32_t file, line, column, function;
+    struct trace_holder outer, inner; /* for `p->a.b`, the structs of `a` and of `b` */
+    uint32_t width;
+    uint8_t access; /* an `enum access`; none for a call to the allocator */
+    uint8_t bit;    /* where a bit-field starts in its first byte */
+    uint8_t flags;
+    /* Probes with no branch or call between them form a region, which is counted and traced as
+     * one. Its first probe has the number of probes here, the others 0. */
+    uint8_t region;
+};
+
+struct trace_source {
+    uint64_t hash, path;
+};
+
+/* A translation unit. Its probes follow, then its sources, then its strings. */
+struct trace_unit {
+    uint64_t key; /* a hash of all the rest */
+    uint32_t size, probe_count, source_count;
+    uint32_t directory, file;
+    uint32_t arguments, argument_count; /* strings, one after the other */
+    uint32_t first_probe;               /* the run's number for it; 0 in the object file */
+};
+
+struct trace_event {
+    uint64_t address;
+    uint32_t probe;
+    uint32_t offset; /* in the outer struct; for PROBE_SIZED, the width instead */
+};
+
+struct trace_chunk {
+    _Alignas(64) uint64_t start, end;
+    uint32_t process, thread;
+    _Atomic uint32_t length;
+};
+
+/* A stretch of the run in which every thread keeps all of its events, a chunk at a time. */
+struct trace_window {
+    uint64_t position; /* the run's accesses before it opened */
+    _Atomic uint32_t threads, claimed;
+    _Alignas(64) _Atomic bool has_bucket[TRACE_BUCKETS];
+    struct trace_chunk chunks[2 * TRACE_WINDOW_CHUNKS];
+    struct trace_event events[2 * TRACE_WINDOW_CHUNKS][TRACE_CHUNK_EVENTS];
+};
+
+/* `count` blocks, `stride` bytes apart, that one call allocated or freed in a row. */
+struct trace_heap_entry {
+    uint64_t address, size, time;
+    int32_t stride;
+    uint32_t probe; /* 0 for frees */
+    uint32_t process;
+    _Atomic uint32_t count; /* 0 until the entry is complete */
+};
+
+/* It starts as zeros, and only the pages that are used take memory. There are no locks, so a
+ * process may die at any point. */
+struct trace_memory {
+    /* These two keep their place in every version. */
+    uint32_t version;
+    _Atomic uint32_t other_version; /* of a tracer that could not take part */
+
+    bool exact;
+    _Atomic bool finished, overflowed;
+    /* The open window's index, plus TRACE_WINDOWS times its serial number; 0 if none is open. */
+    _Atomic uint64_t ticket;
+
+    _Alignas(64) _Atomic uint64_t accesses;
+    _Atomic uint64_t next_window, last_window; /* in accesses */
+    _Atomic uint32_t windows_opened, processes, threads, probes;
+    _Atomic uint64_t unit_bytes;
+
+    _Alignas(64) _Atomic uint64_t heap_end; /* when the heap log filled up, or 0 */
+    _Atomic uint32_t heap_entries, heap_frees, heap_blocks;
+
+    /* Accesses by a hash of their region, to recognise the program's phases by. */
+    _Alignas(64) _Atomic uint64_t buckets[TRACE_BUCKETS];
+    /* A hash table of the units that were loaded: 1 plus their offset in `unit_space`. */
+    _Atomic uint32_t units[TRACE_UNITS];
+    /* The accesses of each region, under its first probe. */
+    _Atomic uint64_t counts[TRACE_PROBES];
+    struct trace_window windows[TRACE_WINDOWS];
+    struct trace_heap_entry heap[TRACE_HEAP_ENTRIES];
+    _Alignas(8) char unit_space[TRACE_UNIT_BYTES];
+};
+
+static inline const struct trace_probe *trace_unit_probes(const struct trace_unit *unit)
+{
+    return (const struct trace_probe *)(unit + 1);
+}
+
+static inline const struct trace_source *trace_unit_sources(const struct trace_unit *unit)
+{
+    return (const struct trace_source *)(trace_unit_probes(unit) + unit->probe_count);
+}
+
+static inline const char *trace_unit_strings(const struct trace_unit *unit)
+{
+    return (const char *)(trace_unit_sources(unit) + unit->source_count);
+}
+
+#endif

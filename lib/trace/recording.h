@@ -1,0 +1,33 @@
+/* Reads the trace that our own tracer wrote. */
+#ifndef TRACE_RECORDING_H
+#define TRACE_RECORDING_H
+
+#include "model/command.h"
+#include "model/profile.h"
+#include "runtime/tracer.h"
+
+/* A probe that ran, as the compiler described it. */
+struct recorded_probe {
+    const struct trace_probe *description;
+    const char *strings; /* of its unit */
+    /* A copy of variable length has one probe for its count, and one for each width it showed. */
+    uint32_t width;
+    double count;
+};
+
+/* It points into the trace, which must outlive it. */
+struct recording {
+    VEC(const struct trace_unit *) units;
+    VEC(struct recorded_probe) probes;
+    struct run run; /* without its probes; its events refer to those above */
+};
+
+/* Ends the trace and reads it. There are no units if no traced code was loaded. */
+struct recording recording_read(struct arena *arena, struct trace_memory *trace);
+
+/* The commands that compiled the units. Fails, naming the file, if a source has changed since;
+ * a unit whose source is gone is left out. */
+bool recording_commands(struct arena *arena, const struct recording *recording,
+                        compile_commands *commands);
+
+#endif
