@@ -18,10 +18,11 @@ const struct command cc_command = {
     .name = "cc",
     .usage = "ARGS",
     .summary = "Compile like cc, adding the tracing that 'record' needs.",
-    .details = "It takes the arguments of gcc or clang, and is also installed as cachefit-cc. The\n"
-               "programs that it builds run as usual, and are traced only under 'cachefit record'.\n\n"
-               "Examples:\n"
-               "  make CC='cachefit cc'\n"
-               "  cmake -B traced -DCMAKE_C_COMPILER=cachefit-cc\n"
-               "  cachefit cc -O2 server.c -o server\n",
+    .details =
+        "It takes the arguments of gcc or clang, and is also installed as cachefit-cc. The\n"
+        "programs that it builds run as usual, and are traced only under 'cachefit record'.\n\n"
+        "Examples:\n"
+        "  make CC='cachefit cc'\n"
+        "  cmake -B traced -DCMAKE_C_COMPILER=cachefit-cc\n"
+        "  cachefit cc -O2 server.c -o server\n",
     .run = run};

@@ -4,9 +4,13 @@
 #include "base/path.h"
 
 extern const struct command scan_command;
+extern const struct command cc_command;
+extern const struct command record_command;
 
 static const struct command *const commands[] = {
     &scan_command,
+    &cc_command,
+    &record_command,
 };
 
 static void print_overview(FILE *out)

@@ -11,7 +11,7 @@
 
 #include <inttypes.h>
 
-enum { MAX_JOBS = 1024, MAX_ERRORS_SHOWN = 20 };
+enum { MAX_ERRORS_SHOWN = 20 };
 
 struct update {
     struct arena *arena;

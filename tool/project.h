@@ -7,6 +7,8 @@
 #include "model/program.h"
 #include "store/store.h"
 
+enum { MAX_JOBS = 1024 };
+
 struct project {
     struct store *store;
     struct program program;

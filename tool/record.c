@@ -19,7 +19,8 @@ static bool can_save(const struct arguments *arguments)
     if (!option_number(arguments, "-j", 1, MAX_JOBS, &jobs))
         return false;
     bool exists = access(path, F_OK) == 0;
-    if (access(path_folder(arguments->arena, path), W_OK) != 0 || (exists && access(path, W_OK) != 0))
+    if (access(path_folder(arguments->arena, path), W_OK) != 0 ||
+        (exists && access(path, W_OK) != 0))
         return fail("cannot write the database '%s': %s", path, strerror(errno));
     struct store *store = exists ? store_open(path) : NULL;
     bool ok = !exists || store;

@@ -48,12 +48,13 @@ static void prepare_graph(struct builder *builder, uint32_t record)
     size_t fields = builder->program->records.at[record].field_count;
     if (graph->weights)
         return;
-    graph->weights = NEW(&builder->scratch, double, fields * fields / 2);
+    graph->weights = NEW(&builder->scratch, double, fields *fields / 2);
     graph->instances = NEW(&builder->scratch, uint64_t, INSTANCE_BITS / 64);
 }
 
 /* The path is followed as far as each record lies in the field before it. */
-static levels prepare_levels(struct builder *builder, const struct probe *probe, const members *path)
+static levels prepare_levels(struct builder *builder, const struct probe *probe,
+                             const members *path)
 {
     const struct program *program = builder->program;
     levels found = {0};

@@ -177,7 +177,8 @@ static uint64_t constant_operand(LLVMValueRef instruction)
     if (!LLVMIsAConstantInt(value))
         return 0;
     if (LLVMGetIntTypeWidth(LLVMTypeOf(value)) > 64)
-        value = LLVMConstTrunc(value, LLVMInt64TypeInContext(LLVMGetTypeContext(LLVMTypeOf(value))));
+        value =
+            LLVMConstTrunc(value, LLVMInt64TypeInContext(LLVMGetTypeContext(LLVMTypeOf(value))));
     return LLVMConstIntGetZExtValue(value);
 }
 

@@ -11,9 +11,9 @@ struct allocator {
 };
 
 static const struct allocator allocators[] = {
-    {"malloc", "bs"},         {"calloc", "bss"},   {"realloc", "bfs"},
-    {"reallocarray", "bfss"}, {"valloc", "bs"},    {"aligned_alloc", "b-s"},
-    {"memalign", "b-s"},      {"strdup", "t-"},    {"strndup", "t--"},
+    {"malloc", "bs"},         {"calloc", "bss"},          {"realloc", "bfs"},
+    {"reallocarray", "bfss"}, {"valloc", "bs"},           {"aligned_alloc", "b-s"},
+    {"memalign", "b-s"},      {"strdup", "t-"},           {"strndup", "t--"},
     {"free", "-f"},           {"posix_memalign", "eo-s"},
 };
 

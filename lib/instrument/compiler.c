@@ -90,7 +90,8 @@ static bool reject_flags(struct compiler *compiler, const strings *words)
     size_t known = compiler->rejected.len;
     strings lines = strings_split(compiler->arena, text_string(&compiler->messages), '\n');
     EACH (const char *, line, lines) {
-        if (!strstr(*line, "error: ") || !(starts_with(*line, "clang") || starts_with(*line, "error")))
+        if (!strstr(*line, "error: ") ||
+            !(starts_with(*line, "clang") || starts_with(*line, "error")))
             continue;
         const char *message = arena_copy(compiler->arena, *line, strcspn(*line, ";"));
         EACH (const char *, word, *words)

@@ -169,10 +169,9 @@ static LLVMValueRef call_tracer(const struct hooks *hooks, LLVMBuilderRef builde
     LLVMValueRef next =
         call(builder, LLVMGetNamedFunction(hooks->module, REGION_HOOK), arguments, count);
     /* The negative cost offsets the countdown, so that functions are inlined much as usual. */
-    LLVMAttributeRef attributes[] = {attribute(hooks, "memory", LEAVES_PROGRAM_MEMORY),
-                                     attribute(hooks, "nounwind", 0),
-                                     attribute(hooks, "willreturn", 0),
-                                     text_attribute(hooks, "call-inline-cost", "-15")};
+    LLVMAttributeRef attributes[] = {
+        attribute(hooks, "memory", LEAVES_PROGRAM_MEMORY), attribute(hooks, "nounwind", 0),
+        attribute(hooks, "willreturn", 0), text_attribute(hooks, "call-inline-cost", "-15")};
     for (size_t i = 0; i < COUNT(attributes); i++)
         LLVMAddCallSiteAttribute(next, LLVMAttributeFunctionIndex, attributes[i]);
     return next;
@@ -215,7 +214,8 @@ static LLVMValueRef make_ticker(const struct hooks *hooks, unsigned value_count)
         LLVMFunctionType(LLVMVoidTypeInContext(hooks->context), parameters, 2 + value_count, false);
     LLVMValueRef ticker = LLVMAddFunction(hooks->module, "cachefit.tick", type);
     LLVMSetLinkage(ticker, LLVMInternalLinkage);
-    LLVMAddAttributeAtIndex(ticker, LLVMAttributeFunctionIndex, attribute(hooks, "alwaysinline", 0));
+    LLVMAddAttributeAtIndex(ticker, LLVMAttributeFunctionIndex,
+                            attribute(hooks, "alwaysinline", 0));
     mark_own(hooks, ticker);
     build_ticker(hooks, ticker);
     return ticker;

@@ -38,7 +38,7 @@ static bool has_prefix(const char *flag, const char *const *prefixes)
 
 static enum role role_of_flag(const char *flag)
 {
-    static const char *const preprocessor[] = {"-I", "-D",   "-U",   "-M", "-i", "-Xpreprocessor",
+    static const char *const preprocessor[] = {"-I",   "-D",    "-U", "-M", "-i", "-Xpreprocessor",
                                                "-Wp,", "-std=", NULL};
     static const char *const linker[] = {"-l", "-L", "-Wl,", "-Xlinker", NULL};
     if (one_of(flag, "-c -S") || starts_with(flag, "-o") || starts_with(flag, "-x"))

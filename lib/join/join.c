@@ -55,7 +55,8 @@ static void count(struct joiner *joiner, const struct probe *probe, const member
 static struct probe describe(struct program *program, const struct recorded_probe *recorded)
 {
     const struct trace_probe *probe = recorded->description;
-    const char *file = probe->file ? program_intern(program, recorded->strings + probe->file) : NULL;
+    const char *file =
+        probe->file ? program_intern(program, recorded->strings + probe->file) : NULL;
     return (struct probe){.place = {file, probe->line, probe->column},
                           .function = program_intern(program, recorded->strings + probe->function),
                           .width = recorded->width,

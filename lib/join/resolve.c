@@ -48,7 +48,8 @@ static uint32_t support(const struct query *query, uint32_t record, uint32_t fie
     enum { FAR = 1 << 20 };
     const struct resolver *resolver = query->resolver;
     uint32_t best = 0, column = query->place.column;
-    for (uint32_t i = map_get(&resolver->sites.first, line_key(query->place)); i != NONE; i = resolver->sites.next[i]) {
+    for (uint32_t i = map_get(&resolver->sites.first, line_key(query->place)); i != NONE;
+         i = resolver->sites.next[i]) {
         const struct site *site = &resolver->program->sites.at[i];
         if (site->record != record || (field != NONE && site->field != field))
             continue;
@@ -85,13 +86,15 @@ static uint32_t find_record(const struct query *query, const struct trace_holder
     const struct resolver *resolver = query->resolver;
     const char *name = source_name(resolver->arena, query->strings + holder->name);
     struct choice choice = {NONE, 0};
-    for (uint32_t i = map_get(&resolver->records.first, hash_string(holder->size, name)); i != NONE; i = resolver->records.next[i])
+    for (uint32_t i = map_get(&resolver->records.first, hash_string(holder->size, name)); i != NONE;
+         i = resolver->records.next[i])
         offer(&choice, i, support(query, i, NONE));
     if (choice.index != NONE)
         return choice.index;
 
     /* A struct with no tag has no name that the IR and the scan agree on. */
-    for (uint32_t i = map_get(&resolver->sites.first, line_key(query->place)); i != NONE; i = resolver->sites.next[i]) {
+    for (uint32_t i = map_get(&resolver->sites.first, line_key(query->place)); i != NONE;
+         i = resolver->sites.next[i]) {
         uint32_t record = resolver->program->sites.at[i].record;
         if (!*query->records[record].tag && query->records[record].size == holder->size)
             offer(&choice, record, support(query, record, NONE));
@@ -105,7 +108,8 @@ static uint32_t find_variable_record(const struct query *query, const struct tra
     const struct program *program = resolver->program;
     const char *name = source_name(resolver->arena, query->strings + holder->name);
     struct choice choice = {NONE, 0};
-    for (uint32_t i = map_get(&resolver->variables.first, hash_string(0, name)); i != NONE; i = resolver->variables.next[i]) {
+    for (uint32_t i = map_get(&resolver->variables.first, hash_string(0, name)); i != NONE;
+         i = resolver->variables.next[i]) {
         uint32_t type = program->variables.at[i].type, record = program_record_of(program, type);
         if (record != NONE && query->records[record].size &&
             program->types.at[type].size == holder->size)
@@ -175,7 +179,8 @@ struct resolution resolve(const struct resolver *resolver, const struct recorded
                           struct place place)
 {
     const struct trace_probe *described = probe->description;
-    struct query query = {resolver, resolver->program->records.at, described, probe->strings, place};
+    struct query query = {resolver, resolver->program->records.at, described, probe->strings,
+                          place};
     struct resolution found = {.record = NONE};
     if (described->flags & PROBE_VARIABLE)
         found.record = find_variable_record(&query, &described->outer);

@@ -419,8 +419,8 @@ static void log_block(struct trace_memory *trace, struct thread *thread, uint32_
     if (extend_entry(trace, thread, probe, address, size))
         return;
     thread->heap_entry = NULL;
-    if (!probe &&
-        (LOAD(trace->heap_frees) >= TRACE_HEAP_FREES || ADD(trace->heap_frees, 1) >= TRACE_HEAP_FREES))
+    if (!probe && (LOAD(trace->heap_frees) >= TRACE_HEAP_FREES ||
+                   ADD(trace->heap_frees, 1) >= TRACE_HEAP_FREES))
         return;
     uint32_t index = ADD(trace->heap_entries, 1);
     if (index >= TRACE_HEAP_ENTRIES) {

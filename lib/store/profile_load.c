@@ -116,10 +116,12 @@ static struct match match_at(const struct loader *loader, sqlite3_stmt *row, int
     return id == NONE ? (struct match){NONE, false} : loader->matches.at[id];
 }
 
-static uint32_t field_at(const struct loader *loader, uint32_t record, sqlite3_stmt *row, int column)
+static uint32_t field_at(const struct loader *loader, uint32_t record, sqlite3_stmt *row,
+                         int column)
 {
-    return record == NONE ? NONE
-                          : record_field(&loader->program->records.at[record], text_at(row, column));
+    return record == NONE
+               ? NONE
+               : record_field(&loader->program->records.at[record], text_at(row, column));
 }
 
 static void add_line(struct loader *loader, uint32_t record, struct line_usage line)
@@ -208,12 +210,12 @@ static bool load_bursts(struct loader *loader, struct run *run)
     while (ok && sql_step(loader->store, rows)) {
         struct arena scratch = {0};
         struct text bytes = {.arena = &scratch};
-        struct burst burst = {number_at(rows, 0), number_at(rows, 1),
-                              (uint64_t)sqlite3_column_int64(rows, 2),
-                              (uint64_t)sqlite3_column_int64(rows, 3),
-                              .weight = sqlite3_column_double(rows, 4)};
-        ok = sql_unpack(loader->store, rows, 5, &bytes) &&
-             (sample_decode_events(arena, &bytes, run->probes.len, &burst) || report_damage(loader));
+        struct burst burst = {
+            number_at(rows, 0), number_at(rows, 1), (uint64_t)sqlite3_column_int64(rows, 2),
+            (uint64_t)sqlite3_column_int64(rows, 3), .weight = sqlite3_column_double(rows, 4)};
+        ok =
+            sql_unpack(loader->store, rows, 5, &bytes) &&
+            (sample_decode_events(arena, &bytes, run->probes.len, &burst) || report_damage(loader));
         PUSH(arena, run->bursts, burst);
         arena_free(&scratch);
     }

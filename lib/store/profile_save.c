@@ -122,7 +122,8 @@ static void remove_orphans(struct saver *saver)
     for (size_t i = 0; i < COUNT(tables); i++)
         sql_script(saver->store,
                    arena_printf(&saver->scratch,
-                                "DELETE FROM %s WHERE run NOT IN (SELECT id FROM runs)", tables[i]));
+                                "DELETE FROM %s WHERE run NOT IN (SELECT id FROM runs)",
+                                tables[i]));
 }
 
 bool store_add_run(struct store *store, const struct program *program, const struct run *run,

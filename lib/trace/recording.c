@@ -42,7 +42,8 @@ static void read_units(struct reader *reader)
     }
     SORT(recording->units, compare_units);
     if (recording->units.len)
-        reader->id_limit = LAST(recording->units)->first_probe + LAST(recording->units)->probe_count;
+        reader->id_limit =
+            LAST(recording->units)->first_probe + LAST(recording->units)->probe_count;
     reader->indexes = NEW(&reader->scratch, uint32_t, reader->id_limit);
 }
 

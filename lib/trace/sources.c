@@ -22,7 +22,8 @@ static void check_source(struct check *check, const char *path, uint64_t hash)
     bool is_same = exists && hash_bytes(0, content.bytes, content.len) == hash;
     arena_free(&scratch);
     if (!is_same && check->stale++ < MAX_STALE_SHOWN)
-        fail_at(((struct place){.file = path}), "the program is stale: this file has %s since it was built",
+        fail_at(((struct place){.file = path}),
+                "the program is stale: this file has %s since it was built",
                 exists ? "changed" : "gone");
 }
 
