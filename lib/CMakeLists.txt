@@ -40,6 +40,6 @@ add_stage(safety USES model)
 
 add_stage(advise USES model)
 
-add_stage(rewrite USES model)
 
 add_stage(report USES model)
+add_stage(rewrite USES model scan)

@@ -84,6 +84,9 @@ struct program {
     /* Strings are interned: within a program, equal paths and names have equal addresses. */
     struct interner strings;
     struct map type_keys, record_keys, node_keys, seen;
+
+    VEC(struct text *) texts; /* see model/source_text.h */
+    struct map text_ids;
 };
 
 const char *program_intern(struct program *program, const char *string);

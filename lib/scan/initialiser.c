@@ -244,6 +244,9 @@ static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const
     assign_to(s, is_aggregate(s, type) ? NONE : node, value);
     /* A sum does not depend on the order of the values, and a zero is as good as none. */
     uint64_t digest = is_constant_equal(value, 0) ? 0 : hash_mix(path, s->shape);
+    /* What the preprocessor makes up, such as __LINE__, may change with any edit. */
+    if (digest && !spelling_at(s, clang_getCursorLocation(uncast(value)->cursor)).file)
+        digest = path;
     s->program->units.at[0].init_digest += digest;
     s->shape = outer_shape + digest;
 }

@@ -1,0 +1,12 @@
+/* Writes a struct's fields out in another order. */
+#ifndef REWRITE_FIELDS_H
+#define REWRITE_FIELDS_H
+
+#include "rewrite/editor.h"
+
+/* The text for the inside of the struct's braces, with just these fields in this order. Refuses
+ * if that parts what cannot be parted. */
+const char *fields_text(struct editor *editor, uint32_t record, const struct body *body,
+                        const uint32_t *order, uint32_t count);
+
+#endif

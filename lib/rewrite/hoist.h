@@ -1,0 +1,15 @@
+/* Text that must go above a struct. */
+#ifndef REWRITE_HOIST_H
+#define REWRITE_HOIST_H
+
+#include "rewrite/editor.h"
+
+/* Where the declaration that holds the struct starts, with the comments just above it. */
+uint32_t declaration_start(struct editor *editor, uint32_t record);
+
+/* Moves the types that fields define to above the struct, if in this order they would be used
+ * before they are defined, or defined twice. Their scope in C is the same there. */
+void hoist_types(struct editor *editor, uint32_t record, const struct body *body,
+                 const uint32_t *order);
+
+#endif

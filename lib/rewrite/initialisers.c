@@ -1,0 +1,105 @@
+#include "rewrite/initialisers.h"
+
+#include "rewrite/list.h"
+
+struct initialisers {
+    struct editor *editor;
+    VEC(struct list) affected;
+    struct map by_brace; /* the first list that each brace of the text opens */
+    struct map done;
+};
+
+static uint64_t key_of(const struct init_list *list)
+{
+    return brace_key(list->brace.file, list->brace.offset);
+}
+
+/* Lists with equal signatures need the same edits. */
+static uint64_t signature(const struct list *list)
+{
+    uint64_t hash = 0;
+    for (uint32_t i = 0; list->record != NONE && i < list->count; i++)
+        hash = hash_bytes(hash, steps_of(list, i),
+                          list->items[i].step_count * sizeof(struct init_step));
+    return hash;
+}
+
+static bool shadows_a_field(const struct list *list)
+{
+    for (uint32_t i = 0; list->parameters.len && i < list->count; i++)
+        for (uint32_t level = 0; level < list->items[i].step_count; level++) {
+            const struct field *field = step_field(list, steps_of(list, i)[level]);
+            if (field && (field->is_anonymous || strings_have(&list->parameters, field->name)))
+                return true;
+        }
+    return false;
+}
+
+static void edit_list(struct initialisers *all, struct list *list)
+{
+    if (!list_locate(list)) {
+        refuse(all->editor, list->record, list->facts->place,
+               "this initialiser depends on the order of the fields, and macros or #if hide where "
+               "its values are");
+        return;
+    }
+    if (!list->is_at_use && !map_add(all->editor->arena, &all->done, key_of(list->facts)))
+        return;
+    if (list->facts->is_c89 || shadows_a_field(list))
+        permute_values(list);
+    else
+        add_designators(list, &all->by_brace, &all->done);
+}
+
+static void check_agreement(struct initialisers *all, struct list list)
+{
+    struct editor *editor = all->editor;
+    uint32_t first = map_get(&all->by_brace, key_of(list.facts));
+    struct list other = list_of(editor, &editor->program->init_lists.at[first]);
+    struct list *changed = list.record != NONE ? &list : &other;
+    if (signature(&list) == signature(&other) || (list_locate(changed) && changed->is_at_use))
+        return;
+    struct place place = (changed == &list ? &other : &list)->facts->place;
+    struct spelling brace = list.facts->brace;
+    refuse(editor, changed->record,
+           brace.file ? source_place(editor->program, brace.file, brace.offset) : place,
+           "this macro initialises it by position, and its use at line %u needs another edit",
+           place.line);
+}
+
+static bool is_anonymous(const struct list *list)
+{
+    const struct program *program = list->editor->program;
+    uint32_t record = program_record_of(program, list->facts->type);
+    return record != NONE && program->records.at[record].is_anonymous && !list->facts->is_c89;
+}
+
+/* Inner lists come first, as an outer one may move them; anonymous members' come last, outermost
+ * first, as they may have been merged into an outer one by then. */
+static int compare_lists(const void *a, const void *b)
+{
+    const struct list *x = a, *y = b;
+    if (is_anonymous(x) != is_anonymous(y))
+        return is_anonymous(x) - is_anonymous(y);
+    int order = COMPARE(x->facts->brace.offset, y->facts->brace.offset);
+    return order ? (is_anonymous(x) ? order : -order) : COMPARE(x->facts, y->facts);
+}
+
+void edit_initialisers(struct editor *editor)
+{
+    struct initialisers all = {.editor = editor};
+    const struct program *program = editor->program;
+    for (uint32_t i = 0; i < program->init_lists.len; i++) {
+        struct list list = list_of(editor, &program->init_lists.at[i]);
+        uint32_t *first = map_slot(editor->arena, &all.by_brace, key_of(list.facts));
+        if (*first == NONE)
+            *first = i;
+        else
+            check_agreement(&all, list);
+        if (list.record != NONE)
+            PUSH(editor->arena, all.affected, list);
+    }
+    SORT(all.affected, compare_lists);
+    EACH (struct list, list, all.affected)
+        edit_list(&all, list);
+}

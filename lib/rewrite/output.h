@@ -1,0 +1,16 @@
+/* Where a rewrite goes. */
+#ifndef REWRITE_OUTPUT_H
+#define REWRITE_OUTPUT_H
+
+#include "rewrite/rewrite.h"
+
+struct text rewrite_diff(const struct program *program, const struct rewrite *rewrite);
+
+/* Writes the changed files at their places below `folder`. */
+bool rewrite_write_copies(const struct program *program, const struct rewrite *rewrite,
+                          const char *folder);
+
+/* Replaces the sources, once all of the new files are safely on disk. */
+bool rewrite_write_in_place(const struct program *program, const struct rewrite *rewrite);
+
+#endif
