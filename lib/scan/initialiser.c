@@ -237,6 +237,9 @@ static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const
             initialise_at(s, node, type, item, path);
         return;
     }
+    if (node != NONE && type_at(s, s->program->nodes.at[node].type)->kind == TYPE_BYTE &&
+        !is_constant_equal(value, 0))
+        emit_once(s, value, OP_BYTE, node, ACCESS_WRITE);
     uint64_t outer_shape = s->shape;
     s->shape = 0;
     if (bare(value)->kind == CXCursor_StringLiteral)
@@ -253,8 +256,8 @@ static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const
 
 void initialise(struct scanner *s, uint32_t node, uint32_t type, const struct tree *value)
 {
-    if (value->kind == CXCursor_InitListExpr)
-        initialise_at(s, node, type, value, 0);
+    if (value->kind == CXCursor_InitListExpr || type_at(s, type)->kind == TYPE_ARRAY)
+        initialise_at(s, node, type, value, 1);
     else
         assign_to(s, is_aggregate(s, type) ? NONE : node, value);
 }

@@ -1,0 +1,142 @@
+/* Grows the graph until it has the calls through pointers, and the stores through pointers that
+ * were opaque on the way. */
+#include "safety/analysis.h"
+
+static int pass_function(const struct analysis *a, const struct edge *edge, unsigned flags,
+                         const void *label)
+{
+    (void)label;
+    uint32_t target = typed_target(a, edge->to);
+    bool can_hold = target == NONE ? !is_integer_node(a, edge->to)
+                                   : type_info(a, target)->kind == TYPE_FUNCTION;
+    /* An integer can hold one too, but only a direct conversion is followed into it. */
+    can_hold |= is_opaque_node(a, edge->to) && !edge->op;
+    return can_hold && !edge->op ? (int)(flags & IN_CALLEE) : STOP;
+}
+
+struct binding {
+    uint32_t call;
+    const struct op *function;
+};
+
+typedef VEC(struct binding) bindings;
+
+static void find_targets(struct analysis *a, bindings *found)
+{
+    EACH (const struct op, op, a->program->ops) {
+        if (op->kind != OP_FUNCTION)
+            continue;
+        walk_from(a, &(struct origin){.node = op->to}, 1, pass_function, NULL);
+        EACH (const struct visit, visit, a->visits)
+            EACH_INDEX (index, a->uses_at, visit->node)
+                if (a->uses.at[*index].kind == USE_CALLEE)
+                    PUSH(&a->round, *found, (struct binding){a->uses.at[*index].call, op});
+    }
+}
+
+static bool has_cell(const struct analysis *a, uint32_t node)
+{
+    uint32_t target = typed_target(a, node);
+    return target != NONE && type_info(a, target)->kind == TYPE_POINTER;
+}
+
+static int pass_cell(const struct analysis *a, const struct edge *edge, unsigned flags,
+                     const void *label)
+{
+    (void)label;
+    bool passes =
+        is_opaque_node(a, edge->to) && edge->effect <= EFFECT_SHIFT && !leaves_allocator(a, edge);
+    return passes ? (int)(flags & IN_CALLEE) : STOP;
+}
+
+struct alias_pair {
+    const struct place *place;
+    uint32_t x, y; /* pointers to pointers */
+};
+
+typedef VEC(struct alias_pair) alias_pairs;
+
+/* Where two kinds of typed pointer only share a void *, objects.c judges it. */
+static void add_pair(struct analysis *a, alias_pairs *pairs, struct alias_pair pair)
+{
+    uint32_t x = typed_target(a, pair.x), y = typed_target(a, pair.y);
+    if (x == y || is_opaque(a, x) || is_opaque(a, y))
+        PUSH(&a->round, *pairs, pair);
+}
+
+/* `reached` keeps, for each copy, the first pointer to pointers that came to it. */
+static void follow_cell(struct analysis *a, uint32_t start, uint32_t owner, uint32_t *reached,
+                        alias_pairs *pairs)
+{
+    walk_from(a, &(struct origin){.node = start}, 1, pass_cell, NULL);
+    EACH (const struct visit, visit, a->visits)
+        EACH_INDEX (index, a->out, visit->node) {
+            const struct edge *edge = &a->edges.at[*index];
+            if (edge->effect != EFFECT_KEEP || !has_cell(a, edge->to))
+                continue;
+            if (owner != NONE)
+                add_pair(a, pairs, (struct alias_pair){edge->place, owner, edge->to});
+            owner = owner == NONE ? edge->to : owner;
+        }
+    EACH (const struct visit, visit, a->visits)
+        EACH_INDEX (index, a->uses_at, visit->node) {
+            const struct use *use = &a->uses.at[*index];
+            if (use->kind != USE_COPY || owner == NONE)
+                continue;
+            uint32_t *first = &reached[MIN(*index, use->twin)];
+            if (*first)
+                add_pair(a, pairs, (struct alias_pair){use->place, *first - 1, owner});
+            *first = *first ? *first : owner + 1;
+        }
+}
+
+static void find_aliases(struct analysis *a, alias_pairs *pairs)
+{
+    uint32_t *reached = NEW(&a->round, uint32_t, a->uses.len);
+    EACH (const struct edge, edge, a->edges) {
+        if (edge->effect == EFFECT_KEEP && has_cell(a, edge->from) && is_opaque_node(a, edge->to))
+            follow_cell(a, edge->to, edge->from, reached, pairs);
+        else if (leaves_allocator(a, edge))
+            follow_cell(a, edge->to, NONE, reached, pairs);
+    }
+    EACH (const struct origin, origin, a->memory)
+        if (origin->memory != MEMORY_FOREIGN)
+            follow_cell(a, origin->node, NONE, reached, pairs);
+}
+
+static void prepare(struct analysis *a)
+{
+    graph_index(a);
+    find_amounts(a);
+    add_summaries(a);
+    graph_index(a);
+    find_allocators(a);
+}
+
+void connect_graph(struct analysis *a)
+{
+    graph_index(a);
+    add_copy_flows(a);
+    do {
+        prepare(a);
+        bindings targets = {0};
+        alias_pairs pairs = {0};
+        find_targets(a, &targets);
+        find_aliases(a, &pairs);
+        a->has_grown = false;
+        EACH (const struct binding, target, targets)
+            bind_function(a, target->call, target->function->value,
+                          a->program->nodes.at[target->function->to].name);
+        EACH (const struct alias_pair, pair, pairs) {
+            uint32_t cell = cell_of_pointer(a, pair->x);
+            merge_cells(a, pair->place, cell, cell_of_pointer(a, pair->y));
+        }
+    } while (a->has_grown);
+
+    for (uint32_t i = 0; i < a->calls.len; i++)
+        if (!a->calls.at[i].target_count)
+            bind_external(a, i, "");
+    prepare(a);
+    lift_uses(a);
+    graph_index(a);
+}

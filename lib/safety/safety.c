@@ -1,0 +1,36 @@
+#include "safety/safety.h"
+
+#include "base/file.h"
+#include "safety/analysis.h"
+
+struct verdict *safety_analyse(struct program *program)
+{
+    struct arena arena = {0};
+    struct analysis a = {.program = program,
+                         .arena = &arena,
+                         .verdicts = NEW(program->arena, struct verdict, program->records.len),
+                         .exposed = NEW(&arena, const struct cause *, program->records.len)};
+    progress("following pointers");
+    shapes_init(&a);
+    graph_init(&a);
+    bind_direct_calls(&a);
+    connect_unions(&a);
+    connect_graph(&a);
+
+    strings files = folder_files(&arena, program->root);
+    judge_ownership(&a, &files);
+    judge_definitions(&a);
+    judge_unions(&a);
+    /* Offsets and casts start further labels, and memory needs to know what objects explain. */
+    judge_offsets(&a);
+    judge_casts(&a);
+    copies copied = judge_objects(&a);
+    judge_memory(&a, &copied);
+    judge_parts(&a);
+    judge_hidden_text(&a, &files);
+    progress_done();
+
+    arena_free(&a.round);
+    arena_free(&arena);
+    return a.verdicts;
+}
