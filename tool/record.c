@@ -55,16 +55,16 @@ static const char *command_line(struct arena *arena, const strings *words)
 static bool save(const struct arguments *arguments, struct trace_memory *trace, double seconds)
 {
     struct arena *arena = arguments->arena;
-    struct recording recording = recording_read(arena, trace);
-    recording.run.command = command_line(arena, &arguments->rest);
-    recording.run.seconds = seconds;
+    struct recording *recording = recording_read(arena, trace);
+    recording->run.command = command_line(arena, &arguments->rest);
+    recording->run.seconds = seconds;
     compile_commands commands = {0};
     struct project project;
-    if (!check_traced(trace, &recording, arguments->rest.at[0]) ||
-        !recording_commands(arena, &recording, &commands) ||
+    if (!check_traced(trace, recording, arguments->rest.at[0]) ||
+        !recording_commands(arena, recording, &commands) ||
         !project_open(&project, arguments, &commands))
         return false;
-    struct joined joined = join_recording(&project.program, &recording);
+    struct joined joined = join_recording(&project.program, recording);
     affinity_measure(&project.program, &joined.run, joined.paths, joined.usage);
     bool ok = store_add_run(project.store, &project.program, &joined.run, joined.usage);
     project_close(&project);

@@ -187,9 +187,10 @@ void affinity_measure(const struct program *program, const struct run *run, cons
     size_t events = 0;
     EACH (const struct burst, burst, run->bursts)
         events += burst->events.len;
-    EACH (const struct burst, burst, run->bursts) {
-        note_instances(&builder, burst);
-        link_fields(&builder, burst, STRETCH * (1 + events / EVENT_BUDGET));
+    for (size_t i = 0; i < run->bursts.len; i++) {
+        struct burst burst = run_burst(run, i);
+        note_instances(&builder, &burst);
+        link_fields(&builder, &burst, STRETCH * (1 + events / EVENT_BUDGET));
     }
     for (uint32_t record = 0; record < program->records.len; record++)
         if (builder.graphs[record].weights)

@@ -154,7 +154,7 @@ static bool locate(LLVMTargetDataRef layout, struct memory_access *access)
         pointer = LLVMGetOperand(pointer, 0);
     if (walk.on_global && !is_gep(pointer))
         pass_global(&walk, origin);
-    return !LLVMIsAAllocaInst(origin) || access->inner.name;
+    return !LLVMIsAAllocaInst(origin) || access->inner.name || access->is_bit_field;
 }
 
 /* Bit-fields share their GEP. The shifts and masks tell them apart, and clang's names for those
@@ -208,6 +208,16 @@ static unsigned first_bit_written(LLVMValueRef merged)
     return written ? (unsigned)__builtin_ctzll(written) : 64;
 }
 
+/* Bit-fields at the start of a struct have no GEP. They keep this offset, with no struct, and the
+ * join finds theirs from the source line. */
+static void set_bit_field(struct memory_access *access, unsigned bit)
+{
+    access->is_bit_field = true;
+    access->bit = bit;
+    access->outer.offset = bit / 8;
+    access->width = 1;
+}
+
 static bool describe_scalar(LLVMTargetDataRef layout, LLVMValueRef instruction,
                             struct memory_access *access)
 {
@@ -228,14 +238,11 @@ static bool describe_scalar(LLVMTargetDataRef layout, LLVMValueRef instruction,
     access->pointer = LLVMGetOperand(instruction, opcode == LLVMStore);
     access->width = LLVMStoreSizeOfType(layout, LLVMTypeOf(value));
     if (opcode == LLVMLoad && is_named(value, "bf.load")) {
-        access->bit = first_bit_read(value);
-        access->width = 1;
+        set_bit_field(access, first_bit_read(value));
         return !is_part_of_write(value);
     }
-    if (opcode == LLVMStore && is_named(value, "bf.set")) {
-        access->bit = first_bit_written(value);
-        access->width = 1;
-    }
+    if (opcode == LLVMStore && is_named(value, "bf.set"))
+        set_bit_field(access, first_bit_written(value));
     return true;
 }
 

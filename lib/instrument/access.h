@@ -27,7 +27,7 @@ struct memory_access {
     enum access access;
     uint64_t width;
     LLVMValueRef length; /* the width, if it is not constant */
-    bool is_bulk;
+    bool is_bulk, is_bit_field;
     unsigned bit; /* where a bit-field starts, from `pointer`; the offsets include whole bytes */
 
     struct holder outer, inner;

@@ -35,7 +35,7 @@ static struct trace_probe probe_at(struct pass *pass, LLVMValueRef instruction)
 static struct trace_holder describe_holder(struct pass *pass, const struct holder *holder)
 {
     if (!holder->name)
-        return (struct trace_holder){0};
+        return (struct trace_holder){.offset = (uint32_t)holder->offset};
     return (struct trace_holder){manifest_string(pass->manifest, holder->name),
                                  (uint32_t)holder->size, (uint32_t)holder->offset};
 }
@@ -50,6 +50,7 @@ static struct trace_probe describe(struct pass *pass, const struct memory_access
     probe.bit = access->bit % 8;
     probe.flags = (access->index_count ? PROBE_INDEXED : 0) | (access->length ? PROBE_SIZED : 0) |
                   (access->is_bulk ? PROBE_BULK : 0) |
+                  (access->is_bit_field ? PROBE_BIT_FIELD : 0) |
                   (access->outer_is_variable ? PROBE_VARIABLE : 0);
     return probe;
 }

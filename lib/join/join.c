@@ -63,43 +63,25 @@ static struct probe describe(struct program *program, const struct recorded_prob
                           .access = probe->access};
 }
 
-/* `element_sizes` is by probe, and 0 for those whose offsets are right as they are. */
-static void rebase_offsets(struct run *run, const uint64_t *element_sizes)
-{
-    EACH (struct burst, burst, run->bursts)
-        EACH (struct event, event, burst->events)
-            if (element_sizes[event->probe])
-                event->offset %= element_sizes[event->probe];
-}
-
-struct joined join_recording(struct program *program, const struct recording *recording)
+struct joined join_recording(struct program *program, struct recording *recording)
 {
     struct arena *arena = program->arena;
     struct joiner joiner = {program, .joined = {recording->run,
                                                 NEW(arena, struct usage, program->records.len),
                                                 NEW(arena, members, recording->probes.len)}};
     struct resolver resolver = resolver_start(&joiner.scratch, program);
-    uint64_t *element_sizes = NEW(&joiner.scratch, uint64_t, recording->probes.len);
-    bool needs_rebase = false;
     for (size_t i = 0; i < recording->probes.len; i++) {
-        const struct recorded_probe *recorded = &recording->probes.at[i];
+        struct recorded_probe *recorded = &recording->probes.at[i];
         struct probe probe = describe(program, recorded);
         struct resolution found = resolve(&resolver, recorded, probe.place);
         probe.record = found.record;
         count(&joiner, &probe, &found.path, recorded->count);
-
-        /* An event has room for a variable width or a variable offset, not for both. */
-        uint8_t flags = recorded->description->flags;
-        if ((flags & PROBE_SIZED) && (flags & PROBE_INDEXED))
-            probe.record = NONE;
         PUSH(arena, joiner.joined.run.probes, probe);
         EACH (const struct member, member, found.path)
             PUSH(arena, joiner.joined.paths[i], *member);
-        element_sizes[i] = found.is_from_array ? program->records.at[found.record].size : 0;
-        needs_rebase |= found.is_from_array;
+        if (found.is_from_array)
+            recorded->element_size = (uint32_t)program->records.at[found.record].size;
     }
-    if (needs_rebase)
-        rebase_offsets(&joiner.joined.run, element_sizes);
     arena_free(&joiner.scratch);
     return joiner.joined;
 }

@@ -11,7 +11,7 @@ struct joined {
     members *paths;      /* by probe */
 };
 
-/* The result lives in the program's arena, and takes over the recording's events. */
-struct joined join_recording(struct program *program, const struct recording *recording);
+/* The result lives in the program's arena, but its events still come from the recording. */
+struct joined join_recording(struct program *program, struct recording *recording);
 
 #endif

@@ -124,6 +124,30 @@ static bool holds_bit(const struct field *field, uint64_t bit)
     return bit >= field->offset_bits && bit - field->offset_bits < bits;
 }
 
+/* A bit-field that fills its bytes is written with a plain store. */
+static bool is_bit_field_of(const struct trace_probe *probe, const struct site *site,
+                            const struct field *field)
+{
+    bool fills = probe->access == ACCESS_WRITE && field->bit_width == 8 * probe->width;
+    return field->is_bitfield && (site->access & probe->access) &&
+           field->offset_bits == 8 * probe->outer.offset + probe->bit &&
+           ((probe->flags & PROBE_BIT_FIELD) || fills);
+}
+
+/* The IR does not name the struct of a bit-field that is at its start. */
+static uint32_t find_bit_field_record(const struct query *query)
+{
+    const struct resolver *resolver = query->resolver;
+    struct choice choice = {NONE, 0};
+    for (uint32_t i = map_get(&resolver->sites.first, line_key(query->place)); i != NONE;
+         i = resolver->sites.next[i]) {
+        const struct site *site = &resolver->program->sites.at[i];
+        if (is_bit_field_of(query->probe, site, &query->records[site->record].fields[site->field]))
+            offer(&choice, site->record, support(query, site->record, site->field));
+    }
+    return choice.index;
+}
+
 static uint32_t field_at(const struct query *query, uint32_t record, uint64_t bit)
 {
     const struct record *r = &query->records[record];
@@ -186,11 +210,13 @@ struct resolution resolve(const struct resolver *resolver, const struct recorded
         found.record = find_variable_record(&query, &described->outer);
     else if (described->outer.name)
         found.record = find_record(&query, &described->outer);
+    else
+        found.record = find_bit_field_record(&query);
     uint32_t innermost = described->inner.name ? find_record(&query, &described->inner) : NONE;
 
     if (found.record != NONE) {
         uint64_t size = query.records[found.record].size, offset = described->outer.offset;
-        found.is_from_array = size != described->outer.size;
+        found.is_from_array = size < described->outer.size;
         descend(&query, found.record, found.is_from_array ? offset % size : offset, innermost,
                 &found.path);
     }

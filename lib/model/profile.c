@@ -2,6 +2,14 @@
 
 #include "base/map.h"
 
+struct burst run_burst(const struct run *run, size_t index)
+{
+    struct burst burst = run->bursts.at[index];
+    if (run->make_events)
+        burst.events.at = run->make_events(run->source, index);
+    return burst;
+}
+
 void run_expand_heap(struct arena *arena, struct run *run)
 {
     struct arena scratch = {0};

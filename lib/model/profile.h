@@ -59,7 +59,15 @@ struct run {
     VEC(struct heap_step) heap_log;     /* the same in brief, as it is recorded and stored */
     uint64_t heap_end; /* when the log filled up; UINT64_MAX if it holds every allocation */
     double accesses;   /* in the whole run */
+
+    /* A run on its way to the database may leave its events out, giving only their number, and make
+     * them on demand. Loaded runs always have theirs. */
+    struct event *(*make_events)(void *source, size_t burst);
+    void *source;
 };
+
+/* A burst with its events, which last until the next call. */
+struct burst run_burst(const struct run *run, size_t index);
 
 /* Fills in the run's allocations from its heap log. */
 void run_expand_heap(struct arena *arena, struct run *run);

@@ -24,12 +24,7 @@
 #define STORE(object, value) atomic_store_explicit(&(object), value, memory_order_release)
 #define ADD(object, value) atomic_fetch_add_explicit(&(object), value, memory_order_relaxed)
 
-enum {
-    WINDOW_EVENTS = TRACE_WINDOW_CHUNKS * TRACE_CHUNK_EVENTS,
-    LONGEST_STRATUM = 8192,
-    CLOCK_INTERVAL = 256, /* events */
-    BLOCK_BATCH = 256
-};
+enum { LONGEST_STRATUM = 8192, CLOCK_INTERVAL = 256 /* events */, BLOCK_BATCH = 256 };
 
 struct process {
     struct trace_memory *trace; /* NULL unless the process is being recorded */
@@ -48,8 +43,8 @@ struct thread {
 
     uint64_t ticket; /* of the window that `chunk` is in */
     struct trace_chunk *chunk;
-    struct trace_event *events;
-    uint32_t length;
+    uint64_t address; /* the last in the chunk */
+    uint32_t length, events;
 
     struct trace_heap_entry *heap_entry; /* the latest, which may yet be extended */
     uint64_t heap_ticket;
@@ -252,12 +247,14 @@ static void open_window(struct trace_memory *trace, uint64_t position)
     uint64_t index = serial < TRACE_WINDOWS ? serial : least_worth(trace, position);
     struct trace_window *window = &trace->windows[index];
     window->position = position;
-    for (unsigned i = 0; i < 2 * TRACE_WINDOW_CHUNKS; i++)
+    uint32_t used = LOAD(window->claimed);
+    for (uint32_t i = 0; i < used && i < TRACE_WINDOW_CHUNKS; i++)
         STORE(window->chunks[i].length, 0);
     for (uint32_t bucket = 0; bucket < TRACE_BUCKETS; bucket++)
         STORE(window->has_bucket[bucket], false);
     STORE(window->threads, 0);
     STORE(window->claimed, 0);
+    STORE(window->events, 0);
     STORE(trace->last_window, position);
     STORE(trace->ticket, (serial + 1) * TRACE_WINDOWS + index);
 }
@@ -277,7 +274,8 @@ static void consider_window(struct trace_memory *trace, struct thread *thread, u
     uint64_t due = LOAD(trace->next_window);
     if (LOAD(trace->ticket) || (position < due && !is_new_phase(trace, bucket, position)))
         return;
-    uint64_t next = position + WINDOW_EVENTS + position / 6 + draw_below(thread, position / 4 + 1);
+    uint64_t next =
+        position + TRACE_WINDOW_EVENTS + position / 6 + draw_below(thread, position / 4 + 1);
     if (atomic_compare_exchange_strong(&trace->next_window, &due, next))
         open_window(trace, position);
 }
@@ -300,14 +298,15 @@ static bool claim_chunk(struct trace_memory *trace, struct thread *thread)
 {
     uint64_t ticket = thread->ticket;
     struct trace_window *window = &trace->windows[ticket % TRACE_WINDOWS];
-    uint32_t index = ADD(window->claimed, 1);
-    if (index >= (LOAD(window->threads) > 1 ? 2U : 1U) * TRACE_WINDOW_CHUNKS) {
+    uint32_t events = ADD(window->events, thread->events) + thread->events;
+    uint32_t limit = (LOAD(window->threads) > 1 ? 2U : 1U) * TRACE_WINDOW_EVENTS;
+    uint32_t index = events < limit ? ADD(window->claimed, 1) : TRACE_WINDOW_CHUNKS;
+    if (index >= TRACE_WINDOW_CHUNKS) {
         atomic_compare_exchange_strong(&trace->ticket, &ticket, 0);
         return false;
     }
     thread->chunk = &window->chunks[index];
-    thread->events = window->events[index];
-    thread->length = 0;
+    thread->address = thread->length = thread->events = 0;
     thread->chunk->process = thread->process;
     thread->chunk->thread = thread->id;
     thread->chunk->start = thread->chunk->end = now();
@@ -320,7 +319,8 @@ static void enter_window(struct trace_memory *trace, struct thread *thread, uint
     struct trace_window *window = &trace->windows[ticket % TRACE_WINDOWS];
     if (thread->ticket != ticket) {
         thread->ticket = ticket;
-        thread->length = TRACE_CHUNK_EVENTS;
+        thread->length = TRACE_CHUNK_BYTES;
+        thread->events = 0;
         ADD(window->threads, 1);
     }
     if (!LOAD(window->has_bucket[bucket_of(region)]))
@@ -330,20 +330,25 @@ static void enter_window(struct trace_memory *trace, struct thread *thread, uint
 static void keep_events(struct trace_memory *trace, struct thread *thread,
                         const struct trace_probe *probes, uint32_t region, va_list values)
 {
-    for (uint32_t i = 0; i < probes->region; i++) {
-        if (thread->length == TRACE_CHUNK_EVENTS && !claim_chunk(trace, thread))
-            return;
-        uint64_t offset = probes[i].outer.offset, address = va_arg(values, uint64_t) + offset;
-        if (probes[i].flags & PROBE_INDEXED)
-            offset += va_arg(values, uint64_t);
-        if (probes[i].flags & PROBE_SIZED)
-            offset = va_arg(values, uint64_t);
-        thread->events[thread->length++] = (struct trace_event){
-            address, region + i, offset < UINT32_MAX ? (uint32_t)offset : UINT32_MAX};
-        STORE(thread->chunk->length, thread->length);
-        if (thread->length % CLOCK_INTERVAL == 0)
-            thread->chunk->end = now();
+    if (thread->length + trace_region_bytes(probes) > TRACE_CHUNK_BYTES &&
+        !claim_chunk(trace, thread))
+        return;
+    struct trace_chunk *chunk = thread->chunk;
+    uint8_t *at = trace_put(chunk->bytes + thread->length, region);
+    for (const struct trace_probe *probe = probes; probe < probes + probes->region; probe++) {
+        uint64_t address = va_arg(values, uint64_t);
+        at = trace_put(at, address - thread->address);
+        thread->address = address;
+        if (probe->flags & PROBE_INDEXED)
+            at = trace_put(at, va_arg(values, uint64_t));
+        if (probe->flags & PROBE_SIZED)
+            at = trace_put(at, va_arg(values, uint64_t));
     }
+    thread->length = (uint32_t)(at - chunk->bytes);
+    thread->events += probes->region;
+    STORE(chunk->length, thread->length);
+    if (thread->events % CLOCK_INTERVAL < probes->region)
+        chunk->end = now();
 }
 
 /* Called after a region that took the countdown below zero; returns the next countdown. Each probe

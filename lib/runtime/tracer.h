@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Names the file that holds a `struct trace_memory`. */
 #define TRACE_VARIABLE "CACHEFIT_TRACE"
@@ -19,11 +20,12 @@ enum {
     TRACE_UNIT_BYTES = 1 << 28,
     TRACE_PROBES = 1 << 22,
     TRACE_WINDOWS = 10,
-    TRACE_CHUNK_EVENTS = 1024,
-    TRACE_WINDOW_CHUNKS = 200, /* twice as many if several threads take part */
+    TRACE_WINDOW_EVENTS = 200000, /* twice as many if several threads take part */
+    TRACE_WINDOW_CHUNKS = 1024,
+    TRACE_CHUNK_BYTES = 4064, /* with its header, a page */
     TRACE_BUCKETS = 1024,
-    TRACE_HEAP_ENTRIES = 1 << 20,
-    TRACE_HEAP_FREES = 1 << 17,
+    TRACE_HEAP_ENTRIES = 1 << 18,
+    TRACE_HEAP_FREES = 1 << 15,
     TRACE_HEAP_BLOCKS = 1 << 22
 };
 
@@ -32,6 +34,7 @@ enum trace_probe_flag {
     PROBE_SIZED = 2,    /* the width is known only at run time */
     PROBE_BULK = 4,     /* a copy or fill, rather than a scalar access */
     PROBE_VARIABLE = 8, /* `outer` names a global variable, whose type the IR does not give */
+    PROBE_BIT_FIELD = 16,
 };
 
 /* A position in a struct, as the IR has it. */
@@ -66,25 +69,21 @@ struct trace_unit {
     uint32_t first_probe;               /* the run's number for it; 0 in the object file */
 };
 
-struct trace_event {
-    uint64_t address;
-    uint32_t probe;
-    uint32_t offset; /* in the outer struct; for PROBE_SIZED, the width instead */
-};
-
+/* Each region is its first probe's number and then its probes' values, as trace_put writes them. An
+ * address is given as the difference from the one before in the chunk. */
 struct trace_chunk {
     _Alignas(64) uint64_t start, end;
     uint32_t process, thread;
     _Atomic uint32_t length;
+    uint8_t bytes[TRACE_CHUNK_BYTES];
 };
 
 /* A stretch of the run in which every thread keeps all of its events, a chunk at a time. */
 struct trace_window {
     uint64_t position; /* the run's accesses before it opened */
-    _Atomic uint32_t threads, claimed;
+    _Atomic uint32_t threads, claimed, events;
     _Alignas(64) _Atomic bool has_bucket[TRACE_BUCKETS];
-    struct trace_chunk chunks[2 * TRACE_WINDOW_CHUNKS];
-    struct trace_event events[2 * TRACE_WINDOW_CHUNKS][TRACE_CHUNK_EVENTS];
+    struct trace_chunk chunks[TRACE_WINDOW_CHUNKS];
 };
 
 /* `count` blocks, `stride` bytes apart, that one call allocated or freed in a row. */
@@ -126,6 +125,34 @@ struct trace_memory {
     struct trace_heap_entry heap[TRACE_HEAP_ENTRIES];
     _Alignas(8) char unit_space[TRACE_UNIT_BYTES];
 };
+
+/* Fresh pages are the main cost of a window, so numbers are kept short: the lowest three bits give
+ * the number of further bytes, and the next one the sign. Both functions touch eight bytes, which
+ * saves them any branch. They assume a little-endian machine. */
+static inline uint8_t *trace_put(uint8_t *at, uint64_t number)
+{
+    uint64_t word = (number << 1 ^ (0 - (number >> 63))) << 3;
+    unsigned further = (63 - (unsigned)__builtin_clzll(word | 1)) / 8;
+    word |= further;
+    memcpy(at, &word, sizeof word);
+    return at + 1 + further;
+}
+
+static inline uint64_t trace_get(const uint8_t **at)
+{
+    uint64_t word;
+    memcpy(&word, *at, sizeof word);
+    unsigned further = word & 7;
+    *at += 1 + further;
+    word = (word & UINT64_MAX >> (56 - 8 * further)) >> 3;
+    return word >> 1 ^ (0 - (word & 1));
+}
+
+/* The most that a region takes in a chunk: a probe has up to three values. */
+static inline uint32_t trace_region_bytes(const struct trace_probe *first)
+{
+    return (1 + 3 * first->region) * sizeof(uint64_t);
+}
 
 static inline const struct trace_probe *trace_unit_probes(const struct trace_unit *unit)
 {

@@ -87,13 +87,14 @@ static void save_bursts(struct saver *saver, const struct run *run)
     sqlite3_stmt *add =
         sql_prepare(saver->store, "INSERT INTO bursts VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
     struct text bytes = {.arena = &saver->scratch};
-    EACH (const struct burst, burst, run->bursts) {
+    for (size_t i = 0; i < run->bursts.len; i++) {
         struct arena scratch = {0};
-        sample_encode_events(&bytes, burst, run->probes.len);
+        struct burst burst = run_burst(run, i);
+        sample_encode_events(&bytes, &burst, run->probes.len);
         struct text packed = sql_pack(&scratch, bytes.bytes, bytes.len);
-        sql_run(saver->store, add, "iuuiidib", saver->run, burst->process, burst->thread,
-                (int64_t)burst->start, (int64_t)burst->end, burst->weight,
-                (int64_t)burst->events.len, packed.bytes, packed.len);
+        sql_run(saver->store, add, "iuuiidib", saver->run, burst.process, burst.thread,
+                (int64_t)burst.start, (int64_t)burst.end, burst.weight, (int64_t)burst.events.len,
+                packed.bytes, packed.len);
         arena_free(&scratch);
     }
     sqlite3_finalize(add);

@@ -12,6 +12,8 @@ struct recorded_probe {
     const char *strings; /* of its unit */
     /* A copy of variable length has one probe for its count, and one for each width it showed. */
     uint32_t width;
+    /* Set by the join if the offsets count from the start of an array of structs of this size. */
+    uint32_t element_size;
     double count;
 };
 
@@ -19,11 +21,11 @@ struct recorded_probe {
 struct recording {
     VEC(const struct trace_unit *) units;
     VEC(struct recorded_probe) probes;
-    struct run run; /* without its probes; its events refer to those above */
+    struct run run; /* without its probes; its events, made on demand, refer to those above */
 };
 
 /* Ends the trace and reads it. There are no units if no traced code was loaded. */
-struct recording recording_read(struct arena *arena, struct trace_memory *trace);
+struct recording *recording_read(struct arena *arena, struct trace_memory *trace);
 
 /* The commands that compiled the units. Fails, naming the file, if a source has changed since;
  * a unit whose source is gone is left out. */
