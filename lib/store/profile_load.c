@@ -113,7 +113,7 @@ static struct match match_at(const struct loader *loader, sqlite3_stmt *row, int
 {
     bool is_null = sqlite3_column_type(row, column) == SQLITE_NULL;
     uint32_t id = is_null ? NONE : map_get(&loader->match_ids, number_at(row, column));
-    return id == NONE ? (struct match){NONE, false} : loader->matches.at[id];
+    return id < loader->matches.len ? loader->matches.at[id] : (struct match){NONE, false};
 }
 
 static uint32_t field_at(const struct loader *loader, uint32_t record, sqlite3_stmt *row,

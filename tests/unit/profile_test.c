@@ -1,5 +1,8 @@
 #include "suite.h"
 
+/* Check has a macro of this name too. */
+#undef fail
+
 #include "advise/affinity.h"
 #include "store/profile.h"
 #include "store/sample.h"
