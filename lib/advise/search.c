@@ -12,7 +12,7 @@ enum { THOROUGH_STEPS = 20000000, QUICK_STEPS = 200000, MAX_KINDS = 256 };
 /* Weights in the score, where the lines of the declared order count 1. */
 static const double size_weight = 0.25, packing_size_weight = 4, growth_weight = 1;
 static const double price_per_move = 0.002, price_of_all_moves = 0.1, distance_weight = 1e-4;
-static const double broken_pin_score = 100, least_step = 1e-9;
+static const double broken_pin_score = 100, least_step = 1e-12;
 /* An order that touches this many more lines than another of its size is not replayed. */
 static const double outclassed_ratio = 1.05;
 
@@ -58,14 +58,17 @@ static size_t count_moved(struct search *search, const uint32_t *arrangement)
     return search->all.len - longest;
 }
 
+/* Squared distances break ties, so that fields that end up together keep their relative order. */
 static double diff_price(struct search *search, const uint32_t *arrangement)
 {
     double count = (double)search->all.len, distance = 0;
-    for (uint32_t i = 0; i < search->all.len; i++)
-        distance += MAX(i, arrangement[i]) - MIN(i, arrangement[i]);
+    for (uint32_t i = 0; i < search->all.len; i++) {
+        double shift = (double)i - arrangement[i];
+        distance += shift * shift;
+    }
     double per_move = MIN(price_per_move, price_of_all_moves / count);
     return per_move * (double)count_moved(search, arrangement) +
-           distance_weight * distance / (count * count);
+           distance_weight * distance / (count * count * count);
 }
 
 /* The result's order is scratch space. */
@@ -208,6 +211,9 @@ candidates search_orders(struct arena *arena, const struct subject *subject, boo
 
     candidates found = {0};
     offer(arena, subject, &found, improve(&search, declared, size_weight, steps));
+    /* The score averages over starts, so at the real addresses bbcache's own order may be better.
+     */
+    offer(arena, subject, &found, measure(&search, greedy));
     offer(arena, subject, &found, improve(&search, greedy, size_weight, steps));
     if (measure(&search, packed).size < subject->record->size)
         offer(arena, subject, &found, improve(&search, packed, packing_size_weight, steps));
