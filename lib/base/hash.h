@@ -8,7 +8,9 @@
 
 static inline uint64_t hash_mix(uint64_t hash, uint64_t value)
 {
-    hash = (hash ^ value) * 0x9e3779b97f4a7c15U + 0x632be59bd9b4e019U;
+    /* Both may be small numbers, so one is spread out before they meet. */
+    hash = (hash + 0x632be59bd9b4e019U) * 0x9e3779b97f4a7c15U;
+    hash = ((hash ^ (hash >> 31)) + value) * 0xbf58476d1ce4e5b9U;
     hash = (hash ^ (hash >> 32)) * 0xd6e8feb86659fd93U;
     return hash ^ (hash >> 29);
 }

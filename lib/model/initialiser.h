@@ -24,7 +24,7 @@ struct init_list {
     struct spelling brace;
     uint32_t type;
     uint32_t first_item, item_count;
-    bool in_macro;
+    bool in_macro, is_nested;
     bool is_c89; /* compiled as a language without designators */
 };
 

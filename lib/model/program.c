@@ -55,7 +55,7 @@ static bool is_same_place(struct place a, struct place b)
 }
 
 /* Definitions at one place that differ between units count once; they are blocked anyway. */
-static indexes find_all(const struct program *program, const char *name)
+indexes program_find_all(const struct program *program, const char *name)
 {
     const char *colon = strrchr(name, ':');
     const char *where = colon ? arena_copy(program->arena, name, (size_t)(colon - name)) : NULL;
@@ -77,18 +77,18 @@ static indexes find_all(const struct program *program, const char *name)
 const char *program_struct_name(const struct program *program, uint32_t record)
 {
     const struct record *r = &program->records.at[record];
-    if (!r->place.file || find_all(program, r->name).len == 1)
+    if (!r->place.file || program_find_all(program, r->name).len == 1)
         return r->name;
     const char *file = path_shown(r->place.file, program->root);
     const char *with_file = arena_printf(program->arena, "%s:%s", file, r->name);
-    if (find_all(program, with_file).len == 1)
+    if (program_find_all(program, with_file).len == 1)
         return with_file;
     return arena_printf(program->arena, "%s:%u:%s", file, r->place.line, r->name);
 }
 
 uint32_t program_find_struct(const struct program *program, const char *name)
 {
-    indexes found = find_all(program, name);
+    indexes found = program_find_all(program, name);
     if (found.len == 1 && !program->records.at[found.at[0]].is_union)
         return found.at[0];
     if (!found.len)

@@ -95,6 +95,9 @@ const char *program_intern(struct program *program, const char *string);
  * Reports a name that is unknown or ambiguous, and returns NONE. */
 uint32_t program_find_struct(const struct program *program, const char *name);
 
+/* Every record that the name can mean. */
+indexes program_find_all(const struct program *program, const char *name);
+
 /* The shortest text that program_find_struct takes for this struct. */
 const char *program_struct_name(const struct program *program, uint32_t record);
 

@@ -76,11 +76,23 @@ bool list_has_designators(const struct list *list)
     return false;
 }
 
-/* `{0}` clears a struct whatever comes first in it. */
+static bool will_start_with_aggregate(const struct list *list)
+{
+    struct init_step step = *steps_of(list, 0);
+    const uint32_t *order = step_order(list, step);
+    step.index = order ? order[0] : step.index;
+    const struct field *first = step_field(list, step);
+    enum type_kind kind = first ? list->editor->program->types.at[first->type].kind : TYPE_ARRAY;
+    return kind == TYPE_ARRAY || kind == TYPE_RECORD;
+}
+
+/* `{0}` clears a struct whatever comes first in it; but inside another list, gcc then warns of
+ * missing braces. */
 static bool is_plain_zero(const struct list *list)
 {
     struct spelling brace = list->facts->brace;
-    if (list->count != 1 || !list->items->is_zero || !brace.file)
+    if (list->count != 1 || !list->items->is_zero || !brace.file ||
+        (list->facts->is_nested && will_start_with_aggregate(list)))
         return false;
     const struct text *source = source_text(list->editor->program, brace.file);
     struct lexer lexer = lexer_at(source->bytes, brace.offset + 1, (uint32_t)source->len);

@@ -190,7 +190,7 @@ uint32_t pointee_of(const struct analysis *a, uint32_t type);
 uint32_t element_of(const struct analysis *a, uint32_t type);
 uint32_t record_in(const struct analysis *a, uint32_t type);
 bool is_opaque(const struct analysis *a, uint32_t type);
-bool is_tracked(const struct analysis *a, uint32_t type);
+bool is_followed(const struct analysis *a, uint32_t type);
 const char *type_phrase(const struct analysis *a, uint32_t type);
 
 static inline bool is_opaque_node(const struct analysis *a, uint32_t node)

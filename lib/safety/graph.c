@@ -26,7 +26,7 @@ uint32_t cell_of_pointer(struct analysis *a, uint32_t node)
 {
     node = root_of(a, node);
     uint32_t target = node == NONE ? NONE : pointee_of(a, a->vertices.at[node].type);
-    if (target == NONE || !is_tracked(a, target))
+    if (target == NONE || !is_followed(a, target))
         return NONE;
     if (a->vertices.at[node].cell == NONE) {
         uint32_t cell = new_vertex(a, target, true);
@@ -62,8 +62,8 @@ void merge_cells(struct analysis *a, const struct place *place, uint32_t x, uint
 
 void add_edge(struct analysis *a, struct edge edge)
 {
-    if (edge.from == NONE || edge.to == NONE || !is_tracked(a, a->vertices.at[edge.to].type) ||
-        !is_tracked(a, a->vertices.at[edge.from].type))
+    if (edge.from == NONE || edge.to == NONE || !is_followed(a, a->vertices.at[edge.to].type) ||
+        !is_followed(a, a->vertices.at[edge.from].type))
         return;
     PUSH(a->arena, a->edges, edge);
     a->has_grown = true;

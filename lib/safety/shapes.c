@@ -79,7 +79,7 @@ bool is_opaque(const struct analysis *a, uint32_t type)
     return kind == TYPE_VOID || kind == TYPE_BYTE || kind == TYPE_INCOMPLETE;
 }
 
-bool is_tracked(const struct analysis *a, uint32_t type)
+bool is_followed(const struct analysis *a, uint32_t type)
 {
     const struct type *t = type_info(a, type);
     return t->kind == TYPE_POINTER || (t->kind == TYPE_INTEGER && t->size > 1);

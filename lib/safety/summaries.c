@@ -57,7 +57,7 @@ void add_summaries(struct analysis *a)
     for (;;) {
         size_t count = a->edges.len;
         EACH (const struct function, function, a->program->functions) {
-            if (!is_tracked(a, a->vertices.at[function->result].type))
+            if (!is_followed(a, a->vertices.at[function->result].type))
                 continue;
             for (uint32_t i = 0; i < function->formal_count; i++)
                 summarise_formal(a, function,
@@ -75,7 +75,7 @@ static uint32_t first_holder(const struct analysis *a, uint32_t node)
     for (int steps = 0; steps < 16; steps++) {
         const struct edge *edge = only_source(a, node);
         if (!edge || edge->kind != EDGE_LOCAL || edge->op || typed_target(a, edge->from) != NONE ||
-            !is_tracked(a, a->vertices.at[edge->from].type))
+            !is_followed(a, a->vertices.at[edge->from].type))
             break;
         node = edge->from;
     }

@@ -237,7 +237,8 @@ uint32_t value_of(struct scanner *s, const struct tree *tree)
         assign_literal(s, node, tree);
         return node;
     }
-    s->shape = hash_mix(s->shape, tree->kind);
+    if (bare(tree) == tree)
+        s->shape = hash_mix(s->shape, tree->kind);
     uint32_t node = compute(s, tree);
     int64_t value;
     bool is_new = tree->kind == CXCursor_BinaryOperator || tree->kind == CXCursor_UnaryExpr ||

@@ -2,6 +2,9 @@
  * (C11 6.7.9) is done here: through designators, omitted braces, unions and unnamed bit-fields. */
 #include "scan/scanner.h"
 
+/* The hash of the empty path. */
+enum { OUTERMOST = 1 };
+
 struct level {
     uint32_t type; /* an aggregate */
     uint64_t index;
@@ -221,8 +224,10 @@ static void initialise_list(struct scanner *s, uint32_t node, uint32_t type,
         }
         advance(&at);
     }
-    if (is_kept)
+    if (is_kept) {
         add_list(s, list, type, items, count);
+        LAST(s->program->init_lists).is_nested = path != OUTERMOST;
+    }
 }
 
 static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const struct tree *value,
@@ -257,7 +262,7 @@ static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const
 void initialise(struct scanner *s, uint32_t node, uint32_t type, const struct tree *value)
 {
     if (value->kind == CXCursor_InitListExpr || type_at(s, type)->kind == TYPE_ARRAY)
-        initialise_at(s, node, type, value, 1);
+        initialise_at(s, node, type, value, OUTERMOST);
     else
         assign_to(s, is_aggregate(s, type) ? NONE : node, value);
 }

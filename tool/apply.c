@@ -1,0 +1,129 @@
+#include "apply.h"
+
+#include "rewrite/output.h"
+
+static void print_cause(const struct record *record, const char *verb, const struct cause *cause,
+                        enum severity severity)
+{
+    diagnose(severity, cause->place, "cannot %s '%s': %s [%s]", verb, record->name, cause->reason,
+             cause->kind);
+    EACH (const struct trail_step, step, cause->trail)
+        diagnose(SEVERITY_NOTE, step->place, "%s", step->what);
+}
+
+static const char *describe_pin(struct arena *arena, const struct record *record,
+                                const struct pin *pin)
+{
+    if (pin->kind == PIN_SAME_SIZE || pin->kind == PIN_MAX_SIZE)
+        return arena_printf(arena, "its size must stay %s%llu bytes",
+                            pin->kind == PIN_MAX_SIZE ? "within " : "",
+                            (unsigned long long)record->size);
+    const char *before = record->fields[pin->field - 1].name;
+    const char *after = record->fields[pin->field].name;
+    if (pin->kind == PIN_FENCE)
+        return arena_printf(arena, "no field may cross the boundary between '%s' and '%s'", before,
+                            after);
+    return arena_printf(arena, "'%s' must directly follow '%s'", after, before);
+}
+
+bool plan_is_safe(const struct program *program, const struct verdict *verdict,
+                  const struct plan *plan, enum severity severity)
+{
+    const struct record *record = &program->records.at[plan->record];
+    bool is_safe = true;
+    EACH (const struct blocker, blocker, verdict->blockers)
+        if (blocker->changes & plan->changes) {
+            print_cause(record, "change", &blocker->cause, severity);
+            is_safe = false;
+        }
+    const struct pin *pin =
+        plan->order ? verdict_broken_pin(verdict, record, plan->order, false) : NULL;
+    if (pin && is_safe) {
+        print_cause(record, "give this order to", &pin->cause, severity);
+        diagnose(SEVERITY_NOTE, record->fields[pin->field].place, "%s",
+                 describe_pin(program->arena, record, pin));
+    }
+    return is_safe && !pin;
+}
+
+static void print_refusals(const struct program *program, const struct rewrite *rewrite,
+                           enum severity severity)
+{
+    EACH (const struct refusal, refusal, rewrite->refusals)
+        if (refusal->record == NONE)
+            diagnose(severity, refusal->place, "cannot rewrite: %s", refusal->reason);
+        else
+            diagnose(severity, refusal->place, "cannot rewrite '%s': %s",
+                     program->records.at[refusal->record].name, refusal->reason);
+}
+
+static bool attempt(struct project *project, const plans *plans, struct rewrite *rewrite)
+{
+    *rewrite = rewrite_plans(&project->program, plans);
+    return rewrite->refusals.len ||
+           rewrite_verify(&project->program, plans, rewrite, project->jobs);
+}
+
+/* Halves the list until the plan that makes the rest fail is found. */
+static bool find_culprit(struct project *project, const plans *all, uint32_t *record)
+{
+    size_t good = 0, bad = all->len;
+    while (bad - good > 1) {
+        plans some = {all->at, (good + bad) / 2, 0};
+        struct rewrite trial;
+        if (!attempt(project, &some, &trial))
+            return false;
+        *(trial.refusals.len ? &bad : &good) = some.len;
+    }
+    *record = all->at[good].record;
+    return true;
+}
+
+static bool drop_refused(struct project *project, plans *plans, struct rewrite *rewrite)
+{
+    struct refusal *first = rewrite->refusals.at;
+    if (first->record == NONE && !find_culprit(project, plans, &first->record))
+        return false;
+    print_refusals(&project->program, rewrite, SEVERITY_WARNING);
+    size_t kept = 0;
+    EACH (const struct plan, plan, *plans) {
+        bool is_refused = false;
+        EACH (const struct refusal, refusal, rewrite->refusals)
+            is_refused |= refusal->record == plan->record;
+        if (!is_refused)
+            plans->at[kept++] = *plan;
+    }
+    bool has_dropped = kept < plans->len;
+    plans->len = kept;
+    return has_dropped;
+}
+
+static bool write_out(const struct program *program, const struct arguments *arguments,
+                      const struct rewrite *rewrite)
+{
+    const char *folder = option_value(arguments, "--out-dir");
+    if (folder)
+        return rewrite_write_copies(program, rewrite, folder);
+    if (option_value(arguments, "--in-place"))
+        return rewrite_write_in_place(program, rewrite);
+    struct text diff = rewrite_diff(program, rewrite);
+    return write_result(arguments, &diff);
+}
+
+int apply_plans(struct project *project, const struct arguments *arguments, plans *plans,
+                bool optional)
+{
+    for (;;) {
+        struct rewrite rewrite;
+        if (!attempt(project, plans, &rewrite))
+            return STATUS_FAILED;
+        if (!rewrite.refusals.len)
+            return write_out(&project->program, arguments, &rewrite) ? STATUS_DONE : STATUS_FAILED;
+        if (!optional) {
+            print_refusals(&project->program, &rewrite, SEVERITY_ERROR);
+            return STATUS_REFUSED;
+        }
+        if (!drop_refused(project, plans, &rewrite))
+            return STATUS_FAILED;
+    }
+}

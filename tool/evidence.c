@@ -1,0 +1,15 @@
+#include "evidence.h"
+
+#include "safety/safety.h"
+#include "store/profile.h"
+
+bool evidence_load(struct evidence *evidence, struct project *project,
+                   const struct arguments *arguments)
+{
+    *evidence = (struct evidence){.program = &project->program};
+    if (!machine_load(arguments->arena, option_value(arguments, "--machine"), &evidence->machine) ||
+        !store_load_profile(project->store, &project->program, &evidence->profile))
+        return false;
+    evidence->verdicts = safety_analyse(&project->program);
+    return true;
+}
