@@ -6,13 +6,11 @@
 extern const struct command scan_command;
 extern const struct command cc_command;
 extern const struct command record_command;
+extern const struct command advise_command;
 extern const struct command rewrite_command;
 
 static const struct command *const commands[] = {
-    &scan_command,
-    &cc_command,
-    &record_command,
-    &rewrite_command,
+    &scan_command, &cc_command, &record_command, &advise_command, &rewrite_command,
 };
 
 static void print_overview(FILE *out)

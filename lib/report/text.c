@@ -8,6 +8,8 @@ enum { MAX_IN_FULL = 3, MAX_IN_BRIEF = 12, MAX_CAUSES = 3, MAX_NAMED_FIELDS = 8,
 
 /* Fewer lines than this saved per use are not worth a sentence. */
 static const double least_lines_saved = 0.05;
+/* A struct with less of the cost than this, and no advice, is only counted. */
+static const double least_share = 0.001;
 
 static const struct record *record_of(const struct report *report, const struct finding *finding)
 {
@@ -268,7 +270,7 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
     size_t room = grant(findings, details, DETAIL_BRIEF, OUTLOOK_ADVISED, MAX_IN_BRIEF / 2);
     room += MAX_IN_BRIEF / 2;
     for (size_t i = 0; i < findings->structs.len && room; i++)
-        if (details[i] == DETAIL_COUNTED && findings->structs.at[i].outlook != OUTLOOK_UNUSED) {
+        if (details[i] == DETAIL_COUNTED && findings->structs.at[i].share >= least_share) {
             details[i] = DETAIL_BRIEF;
             room--;
         }
@@ -277,17 +279,18 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
 
 static void print_summary(struct text *out, const struct report *report, size_t unlisted)
 {
-    size_t advised = 0, padded = 0;
+    size_t advised = 0, blocked = 0, padded = 0;
     uint64_t bytes = 0;
     EACH (const struct finding, finding, report->findings.structs) {
         uint64_t size = record_of(report, finding)->size;
         advised += finding->advice.len > 0;
+        blocked += finding->outlook == OUTLOOK_BLOCKED;
         padded += finding->packed_size < size;
         bytes += size - finding->packed_size;
     }
     text_puts(out, "\n");
     if (unlisted)
-        text_printf(out, "Not shown: %zu struct%s with few accesses or none.\n", unlisted,
+        text_printf(out, "Not shown: %zu struct%s of little or no cost.\n", unlisted,
                     plural(unlisted));
     if (padded)
         text_printf(out,
@@ -297,6 +300,9 @@ static void print_summary(struct text *out, const struct report *report, size_t 
         text_printf(out,
                     "Advice for %zu struct%s. 'cachefit tune' measures whether it is faster.\n",
                     advised, plural(advised));
+    else if (blocked)
+        text_printf(out, "Nothing worth changing, unless in the %zu blocked struct%s.\n", blocked,
+                    plural(blocked));
     else
         text_puts(out, "Nothing worth changing.\n");
 }

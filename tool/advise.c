@@ -1,0 +1,108 @@
+#include "evidence.h"
+
+#include "report/report.h"
+
+static const struct format {
+    const char *name;
+    void (*print)(struct text *out, const struct report *report);
+} formats[] = {{"text", report_text}, {"json", report_json}, {"dot", report_dot}};
+
+static const struct format *find_format(const struct arguments *arguments)
+{
+    const char *name = option_value(arguments, "--format");
+    for (size_t i = 0; i < COUNT(formats); i++)
+        if (!name || equal(formats[i].name, name))
+            return &formats[i];
+    fail("--format takes text, json or dot, not '%s'", name);
+    return NULL;
+}
+
+/* A suggested command must look at the same project and machine as this one. */
+static const char *carried_options(const struct arguments *arguments)
+{
+    struct text words = {.arena = arguments->arena};
+    EACH (const struct given_option, option, arguments->options)
+        if (one_of(option->name, "--db -p --machine"))
+            text_printf(&words, " %s %s", option->name,
+                        shell_quote(arguments->arena, option->value));
+    return text_string(&words);
+}
+
+static bool find(const struct evidence *evidence, const struct arguments *arguments,
+                 struct findings *findings)
+{
+    const char *list = option_value(arguments, "--order");
+    struct plan plan = {.record = NONE, .changes = CHANGE_BIT(CHANGE_REORDER)};
+    if (arguments->operands.len) {
+        plan.record = program_find_struct(evidence->program, arguments->operands.at[0]);
+        if (plan.record == NONE)
+            return false;
+    }
+    if (list) {
+        plan.order = program_parse_order(evidence->program, plan.record, list);
+        if (!plan.order)
+            return false;
+    }
+    *findings = list ? advise_score(evidence, plan) : advise(evidence, ALL_CHANGES, plan.record);
+    return true;
+}
+
+static bool advise_project(struct project *project, const struct arguments *arguments,
+                           const struct format *format)
+{
+    struct evidence evidence;
+    if (!evidence_load(&evidence, project, arguments))
+        return false;
+    struct report report = {.program = evidence.program,
+                            .profile = &evidence.profile,
+                            .verdicts = evidence.verdicts,
+                            .machine = &evidence.machine,
+                            .is_focused = arguments->operands.len > 0,
+                            .options = carried_options(arguments)};
+    if (!find(&evidence, arguments, &report.findings))
+        return false;
+    struct text out = {.arena = arguments->arena};
+    format->print(&out, &report);
+    return write_result(arguments, &out);
+}
+
+static int run(const struct arguments *arguments)
+{
+    if (option_value(arguments, "--order") && !arguments->operands.len) {
+        fail("--order needs the struct that it is for: cachefit advise STRUCT --order LIST");
+        return STATUS_FAILED;
+    }
+    const struct format *format = find_format(arguments);
+    struct project project;
+    if (!format || !project_open(&project, arguments, NULL))
+        return STATUS_FAILED;
+    bool ok = advise_project(&project, arguments, format);
+    project_close(&project);
+    return ok ? STATUS_DONE : STATUS_FAILED;
+}
+
+static const struct option options[] = {
+    {"--order", "LIST", "score this order of STRUCT's fields; those left out follow"},
+    {"--format", "FORMAT", "text (default), json, or dot for the affinity graphs"},
+    {"-o", "FILE", "write the report to FILE"},
+    OPTION_MACHINE,
+    OPTION_DB,
+    OPTION_BUILD_DIR,
+    OPTION_JOBS,
+    {0},
+};
+
+const struct command advise_command = {
+    .name = "advise",
+    .usage = "[STRUCT] [--order LIST] [OPTIONS]",
+    .summary = "Rank structs by the cache misses they cause, and propose layouts.",
+    .details = "With no recorded run, the advice is estimated from the sources.\n\n"
+               "Examples:\n"
+               "  cachefit advise\n"
+               "  cachefit advise conn --machine neoverse-n1\n"
+               "  cachefit advise conn --order fd,state,next\n"
+               "  cachefit advise conn --format dot | dot -Tsvg -o conn.svg\n",
+    .options = options,
+    .max_operands = 1,
+    .run = run,
+};
