@@ -65,5 +65,7 @@ double cache_unknown_miss_rate(const struct cache *cache)
     double footprint = MAX(cache->marked / cache->recaptured, cache->unknown);
     double capacity = (double)cache->set_count * cache->way_count;
     double first_uses = MIN(footprint / cache->unknown_weight, 1);
-    return MAX(first_uses, 1 - capacity / footprint);
+    /* An unknown block is none of those resident at the time: on average, half of those now. */
+    double overflow = (footprint - capacity) / (footprint - cache->resident / 2);
+    return MAX(first_uses, overflow);
 }

@@ -214,7 +214,7 @@ START_TEST(short_bursts_give_the_miss_rate_of_the_whole_run)
             add_event(&world, NONE, HEAP + LINE * random_below(&world.seed, lines), 0);
     }
     double rate = replay_order(&world, NULL).levels[1] / (20 * 500 * 1000);
-    ck_assert_double_eq_tol(rate, _i ? 0.75 : 0, 0.05);
+    ck_assert_double_eq_tol(rate, (_i ? 0.75 : 0), 0.04);
     arena_free(&world.arena);
 }
 END_TEST
