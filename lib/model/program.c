@@ -27,6 +27,14 @@ bool program_owns(const struct program *program, uint32_t record)
            path_within(r->place.file, program->root);
 }
 
+bool program_has_main(const struct program *program)
+{
+    EACH (const struct function, function, program->functions)
+        if (equal(function->name, "main"))
+            return true;
+    return false;
+}
+
 static bool has_name(const struct program *program, uint32_t record, const char *name)
 {
     if (equal(program->records.at[record].name, name))

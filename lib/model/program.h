@@ -104,6 +104,8 @@ const char *program_struct_name(const struct program *program, uint32_t record);
 /* Whether the record is a struct of the project's own that can be named. */
 bool program_owns(const struct program *program, uint32_t record);
 
+bool program_has_main(const struct program *program);
+
 /* The type itself, or for an array the type of its innermost elements. */
 uint32_t program_element(const struct program *program, uint32_t type);
 

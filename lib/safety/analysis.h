@@ -159,6 +159,7 @@ struct analysis {
     uint32_t *next_definition; /* by function: another with the same key */
     struct map made;           /* edges, bindings and shared vertices that exist */
     struct map actuals;        /* by call and formal: the vertex that is passed */
+    indexes outside_hooks;     /* function pointers that code which was not scanned can set */
     bool has_grown;
     struct arena round; /* for what follows, which is built again as the graph grows */
     struct adjacency out, in, uses_at;

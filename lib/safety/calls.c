@@ -49,6 +49,9 @@ static void hand_over(struct analysis *a, uint32_t type, const struct call *call
         uint32_t node = map_get(&a->program->node_keys, hash_mix(record->key, i));
         if (node != NONE && is_opaque_node(a, node) && !is_integer_node(a, node))
             add_use(a, USE_EXTERNAL, &call->place, name, node);
+        else if (node != NONE && typed_target(a, node) != NONE &&
+                 type_info(a, typed_target(a, node))->kind == TYPE_FUNCTION)
+            PUSH(a->arena, a->outside_hooks, node);
         hand_over(a, record->fields[i].type, call, name);
     }
 }

@@ -104,6 +104,35 @@ static void find_aliases(struct analysis *a, alias_pairs *pairs)
             follow_cell(a, origin->node, NONE, reached, pairs);
 }
 
+static bool can_be_function(const struct analysis *a, uint32_t node)
+{
+    uint32_t target = pointee_of(a, a->vertices.at[node].type);
+    return target != NONE &&
+           (type_info(a, target)->kind == TYPE_FUNCTION || type_info(a, target)->kind == TYPE_VOID);
+}
+
+/* A pointer with no known target is a hook that nothing sets, unless it can come from outside:
+ * from a call such as dlsym, a struct that outside code can reach, or a library's user. */
+static void bind_outside_functions(struct analysis *a)
+{
+    origins outside = {0};
+    EACH (const struct origin, origin, a->memory)
+        if (origin->memory == MEMORY_FOREIGN && can_be_function(a, origin->node))
+            PUSH(a->arena, outside, *origin);
+    EACH (const uint32_t, node, a->outside_hooks)
+        PUSH(a->arena, outside, (struct origin){.node = *node});
+    walk_from(a, outside.at, outside.len, pass_function, NULL);
+    bool *is_outside = NEW(a->arena, bool, a->calls.len);
+    EACH (const struct visit, visit, a->visits)
+        EACH_INDEX (index, a->uses_at, visit->node)
+            if (a->uses.at[*index].kind == USE_CALLEE)
+                is_outside[a->uses.at[*index].call] = true;
+    bool is_library = !program_has_main(a->program);
+    for (uint32_t i = 0; i < a->calls.len; i++)
+        if (is_outside[i] || (is_library && !a->calls.at[i].target_count))
+            bind_external(a, i, "");
+}
+
 static void prepare(struct analysis *a)
 {
     graph_index(a);
@@ -133,9 +162,7 @@ void connect_graph(struct analysis *a)
         }
     } while (a->has_grown);
 
-    for (uint32_t i = 0; i < a->calls.len; i++)
-        if (!a->calls.at[i].target_count)
-            bind_external(a, i, "");
+    bind_outside_functions(a);
     prepare(a);
     lift_uses(a);
     graph_index(a);

@@ -90,8 +90,8 @@ static void judge_cast(struct hidden *h, struct guess to, const struct token *op
         return;
     struct cause cause;
     if (to.type == BYTES) {
-        bool is_measured = token_in(*after, "+ -") && token_in(after[1], "sizeof offsetof");
-        if (!is_measured && !mentions(operand, after, "+"))
+        bool steps_over = token_in(*after, "+ -") && token_in(after[1], "sizeof offsetof");
+        if (!steps_over && !mentions(operand, after, "+"))
             block_use(h, from.type, *operand, "casts it to bytes");
     } else if (from.type == BYTES) {
         if (!(token_is(*after, "-") && token_is(after[1], "offsetof")))
@@ -145,14 +145,28 @@ static bool sounds_harmless(const char *name)
     return false;
 }
 
+static bool is_measured(struct hidden *h, uint32_t type, const struct token *token,
+                        const struct token *end)
+{
+    for (; token < end; token++) {
+        if (!token_is(*token, "sizeof"))
+            continue;
+        const struct token *name = token + 1 + token_is(token[1], "("), *operand = token + 1;
+        if (guess_type_name(h, &name).type == type || guess_expression(h, &operand).type == type)
+            return true;
+    }
+    return false;
+}
+
 static bool reads_bytes(struct hidden *h, const struct token *call, uint32_t argument,
-                        const struct token *close)
+                        uint32_t type)
 {
     struct analysis *a = h->a;
     const char *name = token_text(h->arena, *call);
     uint32_t index = map_get(&h->names->functions, token_key(*call));
     const struct model *model = library_model(name);
-    bool has_sizeof = mentions(call, close, "sizeof");
+    const struct token *close = token_match(call + 1);
+    bool has_sizeof = is_measured(h, type, call, close);
     if (model) {
         char role = library_role(model, argument);
         bool is_whole = has_sizeof && !mentions(call, close, "offsetof -");
@@ -175,7 +189,7 @@ static void judge_call(struct hidden *h, const struct token *call)
     for (const struct token *token = call + 2; token < close; token++, argument++) {
         const struct token *start = token;
         struct guess guess = guess_expression(h, &token);
-        if (is_struct_pointer(guess) && reads_bytes(h, call, argument, close))
+        if (is_struct_pointer(guess) && reads_bytes(h, call, argument, guess.type))
             block_use(
                 h, guess.type, *start,
                 arena_printf(h->arena, "passes its bytes to '%s'", token_text(h->arena, *call)));

@@ -66,6 +66,17 @@ static size_t statement_length(const char *text)
     return length;
 }
 
+/* The end of a path that does not depend on the build file's folder or variables. */
+static const char *without_variables(const char *word)
+{
+    for (const char *slash = strchr(word, '/'); slash; slash = strchr(word, '/')) {
+        if (slash > word && !strchr(".$@", *word))
+            break;
+        word = slash + 1;
+    }
+    return word;
+}
+
 static void find_installed(struct analysis *a, const char *build_file, struct map *installed)
 {
     struct text content;
@@ -80,16 +91,8 @@ static void find_installed(struct analysis *a, const char *build_file, struct ma
         for (char *word = strtok_r(statement, separators, &rest); word;
              word = strtok_r(NULL, separators, &rest))
             if (ends_with(word, ".h"))
-                map_add(a->arena, installed, hash_string(0, path_name(word)));
+                map_add(a->arena, installed, hash_string(0, without_variables(word)));
     }
-}
-
-static bool has_main(const struct program *program)
-{
-    EACH (const struct function, function, program->functions)
-        if (equal(function->name, "main"))
-            return true;
-    return false;
 }
 
 struct ownership {
@@ -104,8 +107,10 @@ static bool is_public(const struct ownership *o, const char *path)
     const char *inside = path_within(path, o->a->program->root);
     if (!ends_with(path, ".h"))
         return false;
-    return map_has(&o->installed, hash_string(0, path_name(path))) ||
-           (o->is_library && (starts_with(inside, "include/") || strstr(inside, "/include/")));
+    for (const char *slash = strchr(path, '/'); slash; slash = strchr(slash + 1, '/'))
+        if (map_has(&o->installed, hash_string(0, slash + 1)))
+            return true;
+    return o->is_library && (starts_with(inside, "include/") || strstr(inside, "/include/"));
 }
 
 static void judge_record(struct ownership *o, uint32_t index)
@@ -195,7 +200,8 @@ static void judge_generated_initialisers(struct ownership *o)
 
 void judge_ownership(struct analysis *a, const strings *files)
 {
-    struct ownership o = {.a = a, .is_library = !has_main(a->program) && !a->program->errors.len};
+    struct ownership o = {.a = a,
+                          .is_library = !program_has_main(a->program) && !a->program->errors.len};
     EACH (const char *, path, *files) {
         const char *name = path_name(*path);
         bool is_made =

@@ -109,7 +109,8 @@ static uint64_t key_of(struct scanner *s, const struct record *record, CXCursor 
 {
     uint64_t key = hash_string(hash_string(record->start, record->name),
                                record->place.file ? record->place.file : "");
-    key = hash_mix(key, spelling_at(s, clang_getCursorLocation(definition)).offset);
+    struct spelling spelling = spelling_at(s, clang_getCursorLocation(definition));
+    key = hash_mix(key, spelling.file ? spelling.offset : 0);
     key = hash_mix(hash_mix(key, record->size), record->align);
     for (uint32_t i = 0; i < record->field_count; i++) {
         const struct field *field = &record->fields[i];
