@@ -66,6 +66,7 @@ static void add_blocker(const struct writer *writer, cJSON *array, enum change c
     cJSON *object = add_object(array);
     add_text(writer, object, "change", change_name(change));
     add_place(writer, object, cause->place);
+    add_text(writer, object, "kind", cause->kind);
     add_text(writer, object, "reason", cause->reason);
 }
 

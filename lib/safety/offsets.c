@@ -99,10 +99,9 @@ static void start_labels(struct analysis *a, const struct origin *offset, const 
         PUSH(a->arena, a->objects, origin);
 }
 
-static bool judge_visit(struct analysis *a, const struct origin *offset, const struct visit *visit,
+static void judge_visit(struct analysis *a, const struct origin *offset, const struct visit *visit,
                         const bool *adjusts)
 {
-    bool is_used = false;
     EACH_INDEX (index, a->out, visit->node) {
         const struct edge *edge = &a->edges.at[*index];
         if (adjusts[*index] && visit->flags & SHIFTED)
@@ -111,7 +110,6 @@ static bool judge_visit(struct analysis *a, const struct origin *offset, const s
             start_labels(a, offset, visit, edge);
         else if (edge->op && pass_offset(a, edge, 0, NULL) == STOP)
             pin_as_number(a, offset, visit, edge->place);
-        is_used |= adjusts[*index];
     }
     EACH_INDEX (index, a->uses_at, visit->node) {
         const struct use *use = &a->uses.at[*index];
@@ -120,7 +118,6 @@ static bool judge_visit(struct analysis *a, const struct origin *offset, const s
         else if (use->kind == USE_NUMBER || use->kind == USE_EXTERNAL)
             pin_as_number(a, offset, visit, use->place);
     }
-    return is_used;
 }
 
 static void follow_offset(struct analysis *a, struct origin offset, const bool *adjusts)

@@ -6,7 +6,7 @@
 #include "base/path.h"
 #include "model/source_text.h"
 
-enum { HEAD_BYTES = 2048, MARK_LINES = 4 };
+enum { HEAD_BYTES = 2048 };
 
 static bool is_generated(struct analysis *a, const char *path)
 {

@@ -172,6 +172,14 @@ static void glue_run(const struct part *part, const struct visit *visit, const s
         add_pin(a, part->record, PIN_FENCE, part->field, cause);
 }
 
+/* A length that comes from sizeof is in bytes; any other counts elements. */
+static struct amount in_bytes(const struct analysis *a, uint32_t length, uint32_t element)
+{
+    struct amount given = a->vertices.at[length].amount;
+    uint64_t unit = given.from & FROM_SIZEOF ? 1 : type_info(a, element)->size;
+    return (struct amount){.record = NONE, .is_exact = true, .value = given.value * unit};
+}
+
 static void judge_indexing(const struct part *part, const struct visit *visit,
                            const struct edge *edge)
 {
@@ -180,15 +188,8 @@ static void judge_indexing(const struct part *part, const struct visit *visit,
     if (typed_target(a, edge->from) == part->type && !part->is_view)
         glue_run(part, visit, edge);
     else if (passed != NONE && a->vertices.at[passed].amount.is_exact && !part->is_view)
-        judge_length(
-            part, visit, edge->place,
-            (struct amount){.record = NONE,
-                            .is_exact = true,
-                            .value = a->vertices.at[passed].amount.value *
-                                     (a->vertices.at[passed].amount.from & FROM_SIZEOF
-                                          ? 1
-                                          : type_info(a, typed_target(a, edge->from))->size)},
-            USE_BYTE);
+        judge_length(part, visit, edge->place, in_bytes(a, passed, typed_target(a, edge->from)),
+                     USE_BYTE);
     else if (!(visit->flags & STORED) || record_in(a, part->type) == NONE)
         pin_reach(part, visit, edge->place, UINT64_MAX);
 }

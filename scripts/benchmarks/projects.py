@@ -38,6 +38,16 @@ class Project:
             (folder / "built").touch()
         return folder
 
+    def copy_built(self, folder: Path, flags: str = "-O0") -> None:
+        """Copies the kept build, so that its build files name the copy and nothing looks stale."""
+        kept = self.built(flags)
+        shutil.copytree(kept, folder, symlinks=True, dirs_exist_ok=True)
+        for name in run(["grep", "-rlIF", str(kept), "."], folder).stdout.splitlines():
+            path = folder / name
+            times = path.stat()
+            path.write_bytes(path.read_bytes().replace(bytes(kept), bytes(folder)))
+            os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+
 
 UTHASH = Project(
     name="uthash",
