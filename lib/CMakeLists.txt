@@ -43,3 +43,4 @@ add_stage(advise USES model)
 
 add_stage(report USES model)
 add_stage(rewrite USES model scan)
+add_stage(tune USES model rewrite)

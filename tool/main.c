@@ -3,6 +3,7 @@
 #include "base/diag.h"
 #include "base/path.h"
 
+extern const struct command tune_command;
 extern const struct command scan_command;
 extern const struct command cc_command;
 extern const struct command record_command;
@@ -10,7 +11,7 @@ extern const struct command advise_command;
 extern const struct command rewrite_command;
 
 static const struct command *const commands[] = {
-    &scan_command, &cc_command, &record_command, &advise_command, &rewrite_command,
+    &tune_command, &scan_command, &cc_command, &record_command, &advise_command, &rewrite_command,
 };
 
 static void print_overview(FILE *out)
