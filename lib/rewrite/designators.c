@@ -174,7 +174,8 @@ static void restore_braces(const struct designator *d, uint32_t item)
 void add_designators(struct list *list, const struct map *by_brace, struct map *merged)
 {
     struct designator d = {list, by_brace, merged, list->record};
-    bool is_plain = !list_has_designators(list);
+    /* Braces around a lone 0 would draw warnings of the fields that they leave out. */
+    bool is_plain = !list_has_designators(list) && !list_is_zero(list);
     for (uint32_t i = 0; i < list->count; i++)
         is_plain &= list->spans[i].end != 0;
     if (!is_plain)

@@ -1,5 +1,7 @@
 #include "rewrite/fields.h"
 
+#include "rewrite/spacing.h"
+
 #include <ctype.h>
 
 struct printer {
@@ -86,6 +88,21 @@ static void print_specifiers(struct printer *p, const struct piece *piece)
         text_puts(&p->out, " ");
 }
 
+/* A comment that was lined up with others keeps its column, though the code before it shrank. */
+static void print_side_comment(struct printer *p, const struct piece *piece)
+{
+    uint32_t start = piece->code.end, blanks = (uint32_t)strspn(p->bytes + start, " \t");
+    uint32_t line = line_start(p->bytes, start);
+    int column = column_after(0, p->bytes + line, start + blanks - line);
+    int now = column_after(0, p->out.bytes, p->out.len);
+    bool with_tabs = p->bytes[start] == '\t';
+    if (start + blanks < piece->all.end && (blanks > 1 || with_tabs) && now < column) {
+        text_puts(&p->out, blanks_between(p->editor->arena, now, column, with_tabs));
+        start += blanks;
+    }
+    copy(p, start, piece->all.end);
+}
+
 /* Comments on the whole declaration stay with its first field. */
 static void print_declarators(struct printer *p, const struct piece *piece, const uint32_t *run,
                               uint32_t count)
@@ -110,7 +127,7 @@ static void print_declarators(struct printer *p, const struct piece *piece, cons
         text_puts(&p->out, each_has_comment ? comment_after(p, piece, index) : "");
     }
     if (has_first && !each_has_comment)
-        copy(p, piece->code.end, piece->all.end);
+        print_side_comment(p, piece);
 }
 
 static bool is_intact(const struct piece *piece, const uint32_t *run, uint32_t count)
@@ -176,6 +193,22 @@ static void print_tail(struct printer *p, uint32_t start, uint32_t end)
     copy(p, start, end);
 }
 
+static bool has_heading(const struct printer *p, const struct piece *piece)
+{
+    return has_line_end(p, piece->all.start, piece->code.start);
+}
+
+/* Whose blank lines the first piece gets when it moves down: those of another piece with a comment
+ * above it, if it has one itself, and otherwise those of the piece that takes its place. */
+static const struct piece *model_for_first(const struct printer *p, const pieces *all,
+                                           const struct piece *first, const struct piece *new_first)
+{
+    for (const struct piece *other = first + 1; other < all->at + all->len; other++)
+        if (has_heading(p, first) && has_heading(p, other))
+            return other;
+    return new_first;
+}
+
 /* What comes before the first field and after the last stays there. */
 static void print_pieces(struct printer *p, const pieces *all, struct span inside,
                          const uint32_t *order, uint32_t count)
@@ -185,7 +218,7 @@ static void print_pieces(struct printer *p, const pieces *all, struct span insid
         first++;
     while (!last->field_count)
         last--;
-    const struct piece *new_first = piece_of(all, order[0]);
+    const struct piece *model = model_for_first(p, all, first, piece_of(all, order[0]));
     bool has_first = false, has_last = false;
     for (uint32_t i = 0; i < count; i++) {
         has_first |= order[i] == first->first_field;
@@ -205,7 +238,7 @@ static void print_pieces(struct printer *p, const pieces *all, struct span insid
         if (i && !starts_piece)
             start_line(p, piece);
         else
-            print_gap(p, piece, !i ? first : piece == first ? new_first : piece);
+            print_gap(p, piece, !i ? first : piece == first ? model : piece);
         print_part(p, piece, order + i, end - i);
         if (ends_piece && piece != last)
             print_fieldless(p, all, piece + 1);

@@ -95,9 +95,9 @@ static const char *reindent(struct editor *editor, const char *text, const char 
                             const char *to)
 {
     struct text out = {.arena = editor->arena};
-    while (*text) {
+    for (; *text; text++) {
         text_add(&out, text, 1);
-        if (*text++ == '\n' && starts_with(text, from)) {
+        if (*text == '\n' && starts_with(text + 1, from)) {
             text += strlen(from);
             text_puts(&out, to);
         }

@@ -1,6 +1,6 @@
 #include "rewrite/initialisers.h"
 
-#include "rewrite/list.h"
+#include "rewrite/spacing.h"
 
 struct initialisers {
     struct editor *editor;
@@ -85,6 +85,23 @@ static int compare_lists(const void *a, const void *b)
     return order ? (is_anonymous(x) ? order : -order) : COMPARE(x->facts, y->facts);
 }
 
+/* Lists that keep their meaning count too: a line may be broken between an array's elements. */
+static void space_file(const struct initialisers *all, const struct edited_file *file)
+{
+    struct editor *editor = all->editor;
+    VEC(struct list) lists = {0};
+    for (uint32_t i = 0; file->edits.len && i < editor->program->init_lists.len; i++) {
+        const struct init_list *facts = &editor->program->init_lists.at[i];
+        if (facts->brace.file != file->path || map_get(&all->by_brace, key_of(facts)) != i)
+            continue;
+        struct list list = list_of(editor, facts);
+        if (list_locate(&list) && !list.is_at_use)
+            PUSH(editor->arena, lists, list);
+    }
+    if (lists.len)
+        restore_spacing(editor, file, lists.at, lists.len);
+}
+
 void edit_initialisers(struct editor *editor)
 {
     struct initialisers all = {.editor = editor};
@@ -102,4 +119,6 @@ void edit_initialisers(struct editor *editor)
     SORT(all.affected, compare_lists);
     EACH (struct list, list, all.affected)
         edit_list(&all, list);
+    EACH (const struct edited_file, file, editor->files)
+        space_file(&all, file);
 }

@@ -76,27 +76,50 @@ bool list_has_designators(const struct list *list)
     return false;
 }
 
-static bool will_start_with_aggregate(const struct list *list)
+static bool starts_with_aggregate(const struct list *list, uint32_t record, const uint32_t *order)
 {
-    struct init_step step = *steps_of(list, 0);
-    const uint32_t *order = step_order(list, step);
-    step.index = order ? order[0] : step.index;
-    const struct field *first = step_field(list, step);
-    enum type_kind kind = first ? list->editor->program->types.at[first->type].kind : TYPE_ARRAY;
-    return kind == TYPE_ARRAY || kind == TYPE_RECORD;
+    const struct program *program = list->editor->program;
+    const struct record *r = &program->records.at[record];
+    for (uint32_t i = 0; i < r->field_count; i++) {
+        const struct field *field = &r->fields[order ? order[i] : i];
+        enum type_kind kind = program->types.at[field->type].kind;
+        if (takes_value(field))
+            return kind == TYPE_ARRAY || kind == TYPE_RECORD;
+    }
+    return false;
 }
 
-/* `{0}` clears a struct whatever comes first in it; but inside another list, gcc then warns of
- * missing braces. */
-static bool is_plain_zero(const struct list *list)
+bool list_is_zero(const struct list *list)
 {
     struct spelling brace = list->facts->brace;
-    if (list->count != 1 || !list->items->is_zero || !brace.file ||
-        (list->facts->is_nested && will_start_with_aggregate(list)))
+    if (list->count != 1 || !list->items->is_zero || !brace.file)
         return false;
     const struct text *source = source_text(list->editor->program, brace.file);
     struct lexer lexer = lexer_at(source->bytes, brace.offset + 1, (uint32_t)source->len);
     return token_is(lex_code(&lexer), "0");
+}
+
+/* `{0}` clears a struct whatever comes first in it; but inside another list, gcc warns of missing
+ * braces if that is an aggregate. */
+static bool zero_gains_warning(const struct list *list)
+{
+    struct init_step step = *steps_of(list, 0);
+    return list->facts->is_nested && step.record != NONE &&
+           starts_with_aggregate(list, step.record, step_order(list, step));
+}
+
+/* In `{.a.x = 1, 2}` the 2 may still reach its field, but clang warns of those that now follow. */
+static uint32_t record_run_into(const struct list *list)
+{
+    bool follows_path = false;
+    for (uint32_t i = 0; i < list->count; i++) {
+        const struct init_item *item = &list->items[i];
+        follows_path = item->designated_steps ? item->designated_steps > 1 : follows_path;
+        for (uint32_t k = 0; follows_path && !item->designated_steps && k < item->step_count; k++)
+            if (step_order(list, steps_of(list, i)[k]))
+                return steps_of(list, i)[k].record;
+    }
+    return NONE;
 }
 
 struct list list_of(struct editor *editor, const struct init_list *facts)
@@ -108,8 +131,10 @@ struct list list_of(struct editor *editor, const struct init_list *facts)
                         .record = NONE};
     for (uint32_t i = 0; i < list.count && list.record == NONE; i++)
         list.record = misleading_record(&list, i);
-    if (list.record != NONE && is_plain_zero(&list))
+    if (list.record != NONE && list_is_zero(&list) && !zero_gains_warning(&list))
         list.record = NONE;
+    if (list.record == NONE && !facts->in_macro)
+        list.record = record_run_into(&list);
     return list;
 }
 

@@ -29,6 +29,8 @@ uint32_t shared_steps(const struct list *list, uint32_t item);
 /* Whether the item, as it is written, still reaches its member under the plans. */
 bool item_keeps_place(const struct list *list, uint32_t item);
 bool list_has_designators(const struct list *list);
+/* Whether it is written as `{0}`. */
+bool list_is_zero(const struct list *list);
 
 /* The field of a step, or NULL for an element. */
 const struct field *step_field(const struct list *list, struct init_step step);

@@ -9,21 +9,32 @@ struct value {
 
 typedef VEC(struct value) values;
 
+static const char *zero_of(const struct list *list, uint32_t type);
+
+/* Compilers take a lone 0 for all the fields, but miss the others after a list in braces. */
+static const char *zero_fields(const struct list *list, uint32_t index)
+{
+    const struct record *record = &list->editor->program->records.at[index];
+    const uint32_t *order = step_order(list, (struct init_step){index, 0});
+    strings zeros = {0};
+    for (uint32_t i = 0; i < record->field_count; i++) {
+        const struct field *field = &record->fields[order ? order[i] : i];
+        if (takes_value(field) && !field->is_flexible)
+            PUSH(list->editor->arena, zeros, zero_of(list, field->type));
+        if (zeros.len && (record->is_union || equal(zeros.at[0], "0")))
+            break;
+    }
+    return strings_join(list->editor->arena, &zeros, ", ");
+}
+
 static const char *zero_of(const struct list *list, uint32_t type)
 {
-    const struct program *program = list->editor->program;
-    const struct type *t = &program->types.at[type];
+    const struct type *t = &list->editor->program->types.at[type];
     if (t->kind != TYPE_ARRAY && t->kind != TYPE_RECORD)
         return "0";
-    uint32_t inner = t->target;
-    if (t->kind == TYPE_RECORD) {
-        const struct record *record = &program->records.at[t->record];
-        const uint32_t *order = step_order(list, (struct init_step){t->record, 0});
-        if (!record->field_count)
-            return "{}";
-        inner = record->fields[order ? order[0] : 0].type;
-    }
-    return arena_printf(list->editor->arena, "{%s}", zero_of(list, inner));
+    return arena_printf(list->editor->arena, "{%s}",
+                        t->kind == TYPE_ARRAY ? zero_of(list, t->target)
+                                              : zero_fields(list, t->record));
 }
 
 static void add_aggregate(const struct list *list, uint32_t first, uint32_t end, uint32_t level,
@@ -53,8 +64,11 @@ static void add_aggregate(const struct list *list, uint32_t first, uint32_t end,
 {
     struct init_step step = steps_of(list, first)[level];
     const uint32_t *order = step_order(list, step);
-    while (!order && first < end)
-        first = add_member(list, first, level, out);
+    if (!order) {
+        while (first < end)
+            first = add_member(list, first, level, out);
+        return;
+    }
     for (uint32_t left = end - first; left; order++) {
         const struct field *field = step_field(list, (struct init_step){step.record, *order});
         uint32_t item = first;
@@ -91,6 +105,17 @@ static bool has_own_lines(const struct list *list)
     return true;
 }
 
+/* Where both have a comment, the blanks before it stay, so that the comments can be lined up. */
+static void move_comment(const struct list *list, uint32_t slot, const char *comment)
+{
+    struct span old = side_comment(list, slot);
+    if (old.start < old.end && *comment) {
+        old.start += (uint32_t)strspn(list->bytes + old.start, " \t");
+        comment += strspn(comment, " \t");
+    }
+    edit_replace(list->editor, list->record, list->file, old, comment);
+}
+
 static void fill_slots(const struct list *list, const values *all)
 {
     struct editor *editor = list->editor;
@@ -106,8 +131,7 @@ static void fill_slots(const struct list *list, const values *all)
         text_puts(&text, value->text);
         edit_cover(editor, list->record, list->file, list->spans[slot], text.bytes);
         if (moves_comments)
-            edit_replace(editor, list->record, list->file, side_comment(list, slot),
-                         comments[value->item]);
+            move_comment(list, slot, comments[value->item]);
     }
 }
 
@@ -137,6 +161,9 @@ void permute_values(struct list *list)
         return;
     }
     values all = {0};
-    add_aggregate(list, 0, list->count, 0, &all);
+    if (list_is_zero(list))
+        PUSH(list->editor->arena, all, (struct value){zero_fields(list, list->record), 0});
+    else
+        add_aggregate(list, 0, list->count, 0, &all);
     fill_slots(list, &all);
 }
