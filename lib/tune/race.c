@@ -168,6 +168,21 @@ static bool is_narrow(const struct tuner *tuner, const struct variant *variant)
     return true;
 }
 
+static void drop_undecided(struct tuner *tuner, struct variant *variant, size_t pairs)
+{
+    bool gains = false;
+    size_t doubtful = 0;
+    for (size_t run = 0; run < tuner->request->runs.len; run++) {
+        gains |= shows_gain(variant->timings[run].speedup);
+        doubtful = rules_out_loss(variant->timings[run].speedup) ? doubtful : run;
+    }
+    if (gains)
+        variant_drop(tuner, variant, "may be slower on run %zu, after %zu pairs", doubtful + 1,
+                     pairs);
+    else
+        variant_drop(tuner, variant, "no clear gain in %zu pairs", pairs);
+}
+
 static void settle(struct tuner *tuner, struct variant *variant, enum ruling ruling, size_t pairs)
 {
     if (ruling == RULING_GAIN) {
@@ -175,7 +190,7 @@ static void settle(struct tuner *tuner, struct variant *variant, enum ruling rul
         variant->reason = arena_printf(tuner->arena, "confirmed on %zu fresh pairs", pairs);
         tuner->result->kept = variant;
     } else if (ruling == RULING_OPEN) {
-        variant_drop(tuner, variant, "no clear gain in %zu pairs", pairs);
+        drop_undecided(tuner, variant, pairs);
     } else {
         drop_by_ruling(tuner, variant, ruling);
     }

@@ -60,7 +60,10 @@ static bool starts_path(const char *start, const char *slash)
     if (word > start && !strchr(" \t\r\n=,:;([{<>|&!`", word[-1]))
         return false;
     word += strspn(word, "@\"'\\");
-    return word == slash || *word == '-';
+    char option[16] = {0};
+    memcpy(option, word, MIN(strcspn(word, "/\"'\\"), sizeof option - 1));
+    return word == slash || one_of(option, "-I -L -B -C -S -o -f -MF -MT -MQ -isystem -iquote "
+                                           "-idirafter -include -imacros");
 }
 
 const char *relocate_string(struct arena *arena, const struct relocation *how, const char *string)

@@ -108,6 +108,16 @@ double risk_per_look(size_t inputs)
     return CONFIRMATION_RISK / (double)intervals;
 }
 
+bool shows_gain(struct interval speedup)
+{
+    return speedup.low > 1 + code_shift && speedup.estimate >= LEAST_GAIN;
+}
+
+bool rules_out_loss(struct interval speedup)
+{
+    return speedup.estimate >= harmless_estimate && speedup.low >= harmless_low;
+}
+
 bool shows_loss(struct interval speedup)
 {
     return speedup.high < 1 - code_shift;
@@ -119,9 +129,9 @@ enum ruling rule_on(const struct interval *speedups, size_t inputs)
     for (const struct interval *speedup = speedups; speedup < speedups + inputs; speedup++) {
         if (shows_loss(*speedup))
             return RULING_LOSS;
-        gains |= speedup->low > 1 + code_shift && speedup->estimate >= LEAST_GAIN;
+        gains |= shows_gain(*speedup);
         may_gain |= speedup->high >= LEAST_GAIN;
-        is_harmless &= speedup->estimate >= harmless_estimate && speedup->low >= harmless_low;
+        is_harmless &= rules_out_loss(*speedup);
     }
     if (gains && is_harmless)
         return RULING_GAIN;

@@ -38,6 +38,8 @@ double risk_per_look(size_t inputs);
 
 /* Judges a change by its speed-up on each input. */
 enum ruling rule_on(const struct interval *speedups, size_t inputs);
+bool shows_gain(struct interval speedup);
+bool rules_out_loss(struct interval speedup);
 bool shows_loss(struct interval speedup);
 
 #endif
