@@ -1,8 +1,8 @@
 #include "evidence.h"
+#include "tune_summary.h"
 
 #include "base/file.h"
 #include "base/path.h"
-#include "tune/summary.h"
 
 #include <errno.h>
 #include <unistd.h>

@@ -128,6 +128,9 @@ static bool build_original(struct tuner *tuner)
     if (!tuner->result->original.tree || !step_run(tuner, &build))
         return false;
     tuner->build_seconds = clock_seconds() - start;
+    if (file_exists(tuner->workspace.command_log))
+        return fail("--build compiles with 'cachefit cc', which would spoil the timing; configure "
+                    "it for your own compiler, and tune will make the traced build itself");
     if (step_succeeded(&build))
         return true;
     step_fail(tuner, &build, "--build");

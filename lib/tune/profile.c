@@ -26,7 +26,7 @@ struct step analysis_step(struct tuner *tuner, const char *command, const char *
     return step;
 }
 
-static struct step traced_build_step(struct tuner *tuner, const char *shims, const char *log)
+static struct step traced_build_step(struct tuner *tuner, const char *shims)
 {
     struct arena *arena = tuner->arena;
     struct relocation to_shims = relocation_to_shims(shims);
@@ -35,17 +35,16 @@ static struct step traced_build_step(struct tuner *tuner, const char *shims, con
     path = workspace_command(&tuner->workspace, path ? path : "/usr/bin:/bin");
     step.environment = relocate_environment(arena, &to_shims);
     PUSH(arena, step.environment, arena_printf(arena, "PATH=%s:%s", shims, path));
-    PUSH(arena, step.environment, arena_printf(arena, "CACHEFIT_COMMAND_LOG=%s", log));
     PUSH(arena, step.environment, "CCACHE_DISABLE=1");
     return step;
 }
 
 /* The scan must see all that the build compiles, also for programs that no run executes. The
  * probes of a configure script are gone by now. */
-static bool save_commands(struct tuner *tuner, const char *log)
+static bool save_commands(struct tuner *tuner)
 {
     struct text content, database = {.arena = tuner->arena};
-    file_try_read(tuner->arena, log, &content);
+    file_try_read(tuner->arena, tuner->workspace.command_log, &content);
     strings lines = strings_split(tuner->arena, text_string(&content), '\n'), kept = {0};
     EACH (const char *, line, lines) {
         cJSON *entry = cJSON_Parse(*line);
@@ -66,17 +65,16 @@ static bool build_traced(struct tuner *tuner)
 {
     announce(tuner, "building with tracing");
     const char *shims = workspace_path(&tuner->workspace, "compilers");
-    const char *log = workspace_path(&tuner->workspace, "commands");
     struct relocation to_shims = relocation_to_shims(shims);
     if (!shims_create(shims))
         return false;
     tuner->traced_tree = workspace_add_tree(&tuner->workspace, &to_shims);
-    struct step build = traced_build_step(tuner, shims, log);
+    struct step build = traced_build_step(tuner, shims);
     if (!tuner->traced_tree || !step_run(tuner, &build))
         return false;
     tuner->traced_seconds = build.outcome.seconds;
     return step_succeeded(&build)
-               ? save_commands(tuner, log)
+               ? save_commands(tuner)
                : step_fail(tuner, &build, "with 'cachefit cc' as the compiler, --build");
 }
 

@@ -80,8 +80,7 @@ double variant_score(const struct tuner *tuner, const struct variant *variant)
 {
     double sum = 0;
     for (size_t run = 0; run < tuner->request->runs.len; run++)
-        sum +=
-            variant->timings[run].speedup.pairs ? log(variant->timings[run].speedup.estimate) : 0;
+        sum += log(variant->timings[run].speedup.estimate);
     return exp(sum / (double)tuner->request->runs.len);
 }
 
@@ -130,7 +129,8 @@ static variants thin_out(struct tuner *tuner, const variants *entrants, size_t r
 
 bool race(struct tuner *tuner, variants entrants, double seconds)
 {
-    double end = clock_seconds() + seconds, last_round = 0;
+    double end = clock_seconds() + seconds;
+    double last_round = (double)(entrants.len + 1) * round_seconds(tuner);
     forget_times(tuner, &entrants);
     for (size_t round = 1; round <= MOST_ROUNDS && entrants.len > 1; round++) {
         double start = clock_seconds();
@@ -149,6 +149,8 @@ struct variant *race_winner(const struct tuner *tuner)
 {
     variants open = open_variants(tuner);
     struct variant *leader = fastest(tuner, &open), *winner = leader;
+    if (!leader)
+        return NULL;
     EACH (struct variant *, each, open) {
         double score = variant_score(tuner, *each), best = variant_score(tuner, leader);
         bool is_equal = score >= equal_speed * best && score >= MIN(best, LEAST_GAIN) &&
@@ -170,6 +172,7 @@ static bool is_narrow(const struct tuner *tuner, const struct variant *variant)
 
 static void drop_undecided(struct tuner *tuner, struct variant *variant, size_t pairs)
 {
+    tuner->result->ran_out_of_time |= pairs < MOST_PAIRS;
     bool gains = false;
     size_t doubtful = 0;
     for (size_t run = 0; run < tuner->request->runs.len; run++) {

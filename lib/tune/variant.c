@@ -61,6 +61,16 @@ static bool must_pass(struct tuner *tuner, struct variant *variant, const char *
     return true;
 }
 
+/* This ranks the variants if there is no time for a race. */
+static void guess_speedups(struct tuner *tuner, struct variant *variant)
+{
+    for (size_t run = 0; run < tuner->request->runs.len; run++) {
+        double usual = median_of(&tuner->result->original_seconds[run]);
+        struct timing *timing = &variant->timings[run];
+        timing->speedup = speedup_of(&(samples){&usual, 1, 1}, &timing->seconds, 1);
+    }
+}
+
 /* Always from the pristine tree: a Makefile that misses a dependency on a header would otherwise
  * link objects of two layouts. */
 static bool build_and_check(struct tuner *tuner, struct variant *variant)
@@ -77,6 +87,8 @@ static bool build_and_check(struct tuner *tuner, struct variant *variant)
     for (size_t run = 0; run < request->runs.len && variant->fate == FATE_OPEN; run++)
         if (!run_variant(tuner, variant, run))
             return false;
+    if (variant->fate == FATE_OPEN)
+        guess_speedups(tuner, variant);
     return true;
 }
 

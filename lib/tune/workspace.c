@@ -52,6 +52,7 @@ bool workspace_open(struct workspace *workspace, struct arena *arena, struct run
         return false;
     workspace->stage = workspace_path(workspace, stage_name(arena, workspace->project));
     workspace->pristine = workspace_path(workspace, "pristine");
+    workspace->command_log = workspace_path(workspace, "commands");
     plan_moves(workspace);
 
     struct relocation relocation = relocation_of_move(&workspace->to_stage);
@@ -60,6 +61,8 @@ bool workspace_open(struct workspace *workspace, struct arena *arena, struct run
     PUSH(arena, workspace->environment, arena_printf(arena, "PWD=%s", workspace->stage));
     /* What a killed compiler leaves behind then goes with the rest. */
     PUSH(arena, workspace->environment, arena_printf(arena, "TMPDIR=%s", temporary));
+    PUSH(arena, workspace->environment,
+         arena_printf(arena, "CACHEFIT_COMMAND_LOG=%s", workspace->command_log));
     return folder_create(temporary) && folder_create(path_folder(arena, workspace->stage)) &&
            copy_to(workspace, workspace->project, workspace->pristine, &relocation);
 }

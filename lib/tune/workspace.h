@@ -10,8 +10,9 @@ struct workspace {
     struct arena *arena;
     struct runner *runner;
     const char *project, *scratch, *stage;
-    const char *pristine; /* the project as it was at the start, with the stage's paths */
-    const char *on_stage; /* the tree that is there now, or NULL */
+    const char *pristine;    /* the project as it was at the start, with the stage's paths */
+    const char *on_stage;    /* the tree that is there now, or NULL */
+    const char *command_log; /* what `cachefit cc` has compiled */
     struct folder_move to_stage, to_project;
     strings environment; /* what every command gets */
     unsigned tree_count;

@@ -142,6 +142,20 @@ class Choosing(TuneTest):
                              "else sleep 0.1; fi")
         self.assertEqual(report["patch"], "")
 
+    def test_the_budget_ends_the_search(self):
+        report = self.report(f"./app; if {ITEM_CHANGED}; then sleep 2.5; fi",
+                             options=["--budget", "10"])
+        self.assertEqual((report["patch"], report["out_of_time"]), ("", True))
+
+    def test_a_patch_keeps_the_encoding(self):
+        for name in ("item.h", "item.was"):
+            path = self.root / name
+            path.write_bytes(path.read_bytes().replace(b"key;", b"key; /* cl\xe9 */"))
+        report = self.report(f"./app; {FASTER}", options=["-o", self.top / "patch"])
+        self.assertIsNone(report["patch"])
+        self.run_program("patch", "-p1", "-i", self.top / "patch")
+        self.assertIn(b"cl\xe9", (self.root / "item.h").read_bytes())
+
     def test_nothing_to_change(self):
         self.write("main.c", "struct s { int a; } s; int main(void) { return s.a; }")
         result = self.tune("./app")
@@ -175,8 +189,8 @@ class Checking(TuneTest):
 
     def test_a_generated_header_is_not_patched(self):
         (self.root / "item.h").unlink()
-        report = self.report(f"./app; {FASTER}", build=f"cp item.was item.h && {BUILD}")
-        self.assertNotIn("item.h", report["patch"])
+        report = self.report(f"./app; {FASTER}", build=f"cp -n item.was item.h; {BUILD}")
+        self.assert_all_dropped(report, "generate")
 
     def test_every_variant_has_the_same_path_and_environment(self):
         report = self.report(f"./app; pwd -P; env | sort; {FASTER}")
@@ -201,7 +215,8 @@ class BuildSystems(TuneTest):
         self.run_program("sh", "-c", build)
 
     def test_make_with_gcc_hard_coded_and_no_header_dependencies(self):
-        self.write("Makefile", "app: main.o\n\tgcc main.o -o app\nmain.o: main.c\n\tgcc -c main.c\n")
+        self.write("Makefile",
+                   "app: main.o\n\tgcc main.o -o app\nmain.o: main.c\n\tgcc -c main.c\n")
         self.check(":", "make", "./app")
 
     def test_absolute_paths_links_and_blanks(self):
@@ -266,6 +281,10 @@ class Faults(TuneTest):
 
     def test_a_build_that_compiles_nothing(self):
         self.assertIn("compiled no C file", self.tune("echo hello", build="true", status=2).stderr)
+
+    def test_a_build_that_is_traced_already(self):
+        errors = self.tune("./app", build=f"{CACHEFIT} {BUILD}", status=2).stderr
+        self.assertIn("would spoil the timing", errors)
 
     def test_bad_options_are_found_before_the_build(self):
         for options, message in ((["-o", "no/folder/x.patch"], "cannot write"),

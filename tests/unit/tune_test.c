@@ -4,7 +4,7 @@
 #include "tune/candidates.h"
 #include "tune/relocate.h"
 #include "tune/shims.h"
-#include "tune/transcript.h"
+#include "tune/tuner.h"
 
 #include <math.h>
 
@@ -136,6 +136,32 @@ START_TEST(the_intervals_hold_over_all_looks)
 }
 END_TEST
 
+/* Its times go up and down by 3%, in step with `phase`. */
+static struct variant *entrant(struct tuner *tuner, double speedup, size_t patch_size, size_t phase)
+{
+    struct variant *variant = variant_add(tuner, (candidates){0});
+    variant->fate = FATE_OPEN;
+    variant->patch.len = patch_size;
+    variant->timings[0].speedup.estimate = speedup;
+    for (size_t round = 0; round < 10; round++)
+        PUSH(&arena, variant->timings[0].seconds, ((round + phase) % 2 ? 1.03 : 0.97) / speedup);
+    return variant;
+}
+
+START_TEST(the_smallest_patch_wins_among_equals)
+{
+    struct tune_request request = {.runs.len = 1};
+    struct tune_result result = {0};
+    struct tuner tuner = {.arena = &arena, .request = &request, .result = &result};
+    entrant(&tuner, 2.0, 900, 0);
+    struct variant *equal_and_small = entrant(&tuner, 1.98, 300, 1);
+    entrant(&tuner, 1.5, 100, 1);
+    /* Close, but slower in every single round. */
+    entrant(&tuner, 1.95, 200, 0);
+    ck_assert_ptr_eq(race_winner(&tuner), equal_and_small);
+}
+END_TEST
+
 static struct text text_of(const char *string)
 {
     struct text text = {.arena = &arena};
@@ -254,6 +280,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_gain_does_not_pay_for_a_loss_on_another_input, 0, COUNT(machines));
     tcase_add_loop_test(tests, an_input_that_does_not_care_is_no_obstacle, 0, COUNT(machines));
     tcase_add_loop_test(tests, the_intervals_hold_over_all_looks, 0, COUNT(machines));
+    tcase_add_test(tests, the_smallest_patch_wins_among_equals);
     tcase_add_test(tests, only_lines_that_vary_are_ignored);
     tcase_add_test(tests, output_of_varying_length_is_matched_by_text);
     tcase_add_test(tests, only_whole_paths_are_moved);

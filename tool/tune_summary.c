@@ -1,9 +1,12 @@
-#include "tune/summary.h"
+#include "tune_summary.h"
 
+#include "base/diag.h"
 #include "base/json.h"
 #include "model/plan.h"
+#include "report/words.h"
 #include "tune/candidates.h"
 
+#include <ctype.h>
 #include <math.h>
 
 enum { SCHEMA = 1 };
@@ -92,7 +95,8 @@ static void print_conclusion(struct text *out, const struct tune_request *reques
                        "what the structs cost.\n");
     }
     if (result->ran_out_of_time)
-        text_printf(out, "The budget of %.0f s was too short to try everything; see --budget.\n",
+        text_printf(out,
+                    "The budget of %.0f s was too short to settle every candidate; see --budget.\n",
                     request->budget);
 }
 
@@ -157,7 +161,7 @@ static void add_variant(struct arena *arena, cJSON *object, const struct tune_re
                         const struct variant *variant, size_t run_count)
 {
     cJSON_AddStringToObject(object, "status", fate_name(variant->fate));
-    cJSON_AddStringToObject(object, "reason", variant->reason);
+    cJSON_AddStringToObject(object, "reason", printable(arena, variant->reason));
     cJSON *structs = cJSON_AddArrayToObject(object, "structs");
     EACH (const struct candidate, part, variant->parts)
         add_part(arena, add_object(structs), part);
@@ -166,10 +170,10 @@ static void add_variant(struct arena *arena, cJSON *object, const struct tune_re
         add_timing(add_object(runs), result, &variant->timings[run], run);
 }
 
-static void add_run(cJSON *object, const struct tune_request *request,
+static void add_run(struct arena *arena, cJSON *object, const struct tune_request *request,
                     const struct tune_result *result, size_t run)
 {
-    cJSON_AddStringToObject(object, "command", request->runs.at[run]);
+    cJSON_AddStringToObject(object, "command", printable(arena, request->runs.at[run]));
     add_timing(object, result, &result->original.timings[run], run);
     cJSON *ignored = cJSON_AddArrayToObject(object, "ignored");
     EACH (const struct ignored_line, line, result->ignored)
@@ -179,6 +183,21 @@ static void add_run(cJSON *object, const struct tune_request *request,
             cJSON_AddNumberToObject(entry, "line", (double)line->line);
             cJSON_AddStringToObject(entry, "text", line->text);
         }
+}
+
+/* JSON cannot hold other encodings, and a patch with replaced bytes would not apply. */
+static void add_patch(struct arena *arena, cJSON *root, const char *patch)
+{
+    char *plain = arena_strdup(arena, patch);
+    for (char *at = plain; *at; at++)
+        if (iscntrl((unsigned char)*at))
+            *at = ' ';
+    if (equal(printable(arena, plain), plain)) {
+        cJSON_AddStringToObject(root, "patch", patch);
+    } else {
+        cJSON_AddNullToObject(root, "patch");
+        note("the patch is not UTF-8, so it is not in the JSON; -o writes it to a file");
+    }
 }
 
 void summary_json(struct text *out, const struct tune_request *request,
@@ -191,11 +210,11 @@ void summary_json(struct text *out, const struct tune_request *request,
     cJSON_AddBoolToObject(root, "out_of_time", result->ran_out_of_time);
     cJSON *runs = cJSON_AddArrayToObject(root, "runs");
     for (size_t run = 0; run < request->runs.len; run++)
-        add_run(add_object(runs), request, result, run);
+        add_run(out->arena, add_object(runs), request, result, run);
     cJSON *tried = cJSON_AddArrayToObject(root, "candidates");
     EACH (struct variant *, variant, result->tried)
         add_variant(out->arena, add_object(tried), result, *variant, request->runs.len);
-    cJSON_AddStringToObject(root, "patch", result->kept ? text_string(&result->kept->patch) : "");
+    add_patch(out->arena, root, result->kept ? text_string(&result->kept->patch) : "");
     json_print(out, root);
     cJSON_Delete(root);
 }

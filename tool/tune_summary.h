@@ -1,6 +1,6 @@
 /* What tune kept and dropped, for people and for programs. */
-#ifndef TUNE_SUMMARY_H
-#define TUNE_SUMMARY_H
+#ifndef TOOL_TUNE_SUMMARY_H
+#define TOOL_TUNE_SUMMARY_H
 
 #include "tune/tune.h"
 
