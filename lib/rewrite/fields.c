@@ -182,7 +182,8 @@ static void print_fieldless(struct printer *p, const pieces *all, const struct p
 {
     for (; piece < all->at + all->len && !piece->field_count; piece++) {
         print_gap(p, piece, piece);
-        print_part(p, piece, NULL, 0);
+        copy(p, piece->all.start, piece->all.end);
+        p->printed_to = piece->all.end;
     }
 }
 

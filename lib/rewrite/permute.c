@@ -162,7 +162,8 @@ void permute_values(struct list *list)
     }
     values all = {0};
     if (list_is_zero(list))
-        PUSH(list->editor->arena, all, (struct value){zero_fields(list, list->record), 0});
+        PUSH(list->editor->arena, all,
+             (struct value){zero_fields(list, steps_of(list, 0)->record), 0});
     else
         add_aggregate(list, 0, list->count, 0, &all);
     fill_slots(list, &all);

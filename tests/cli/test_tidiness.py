@@ -121,3 +121,9 @@ class TidinessTest(ProjectTest):
                 long start;        /* nanoseconds */
             };
             """))
+
+    def test_a_zero_is_spelled_out_for_the_struct_that_its_braces_belong_to(self):
+        source = ("struct pair { int x, y; };\n"
+                  "struct box { struct pair corner; int id; };\n"
+                  "struct box boxes[] = {{0}};\n")
+        self.assertIn("= {{{0}, 0}};", self.rewritten(source, "pair", "y", "-std=c89"))
