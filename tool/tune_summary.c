@@ -78,6 +78,18 @@ static void print_ignored(struct text *out, const struct tune_result *result)
     text_puts(out, "\n");
 }
 
+static void print_passed_over(struct text *out, const struct tune_result *result)
+{
+    if (!result->passed_over.len)
+        return;
+    text_puts(out, "Structs with no advice, by share of the cost of misses (simulated):\n");
+    EACH (const struct passed_over, record, result->passed_over)
+        text_printf(out, "  %3.0f%%  %s: %s%s\n", 100 * record->share, record->name,
+                    record->blocker ? "blocked at " : "no change gains enough",
+                    record->blocker ? record->blocker : "");
+    text_puts(out, "\n");
+}
+
 static void print_conclusion(struct text *out, const struct tune_request *request,
                              const struct tune_result *result)
 {
@@ -91,8 +103,7 @@ static void print_conclusion(struct text *out, const struct tune_request *reques
     } else if (result->tried.len) {
         text_puts(out, "No change measured faster, so the patch is empty.\n");
     } else {
-        text_puts(out, "Nothing is worth changing, so the patch is empty. 'cachefit advise' shows "
-                       "what the structs cost.\n");
+        text_puts(out, "There is no change to try, so the patch is empty.\n");
     }
     if (result->ran_out_of_time)
         text_printf(out,
@@ -109,6 +120,7 @@ void summary_text(struct text *out, const struct tune_request *request,
         text_puts(out, "\n");
     }
     print_ignored(out, result);
+    print_passed_over(out, result);
     print_conclusion(out, request, result);
 }
 

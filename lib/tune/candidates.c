@@ -126,6 +126,34 @@ candidates candidates_from_advice(struct arena *arena, const cJSON *report)
     return list;
 }
 
+static const char *first_blocker(struct arena *arena, const cJSON *record)
+{
+    const cJSON *blocker =
+        cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(record, "blockers"), 0);
+    if (!blocker)
+        return NULL;
+    return arena_printf(arena, "%s:%.0f: %s", string_of(blocker, "file"),
+                        number_of(blocker, "line", 0), string_of(blocker, "reason"));
+}
+
+passed_over_list passed_over_in(struct arena *arena, const cJSON *report)
+{
+    const size_t most = 3;
+    const double least_share = 0.1;
+    passed_over_list list = {0};
+    const cJSON *structs = cJSON_GetObjectItemCaseSensitive(report, "structs"), *record;
+    cJSON_ArrayForEach(record, structs)
+    {
+        double share = number_of(record, "share", 0);
+        if (list.len < most && share >= least_share &&
+            !cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(record, "advice")))
+            PUSH(arena, list,
+                 (struct passed_over){arena_strdup(arena, string_of(record, "name")), share,
+                                      first_blocker(arena, record)});
+    }
+    return list;
+}
+
 const char *candidates_label(struct arena *arena, const candidates *parts)
 {
     strings labels = {0};

@@ -9,6 +9,9 @@
  * ways of allocating. The most promising come first. */
 candidates candidates_from_advice(struct arena *arena, const cJSON *report);
 
+/* The costliest few structs of the same report that it has no advice for. */
+passed_over_list passed_over_in(struct arena *arena, const cJSON *report);
+
 /* The arguments of `rewrite` that make the change. */
 strings candidate_arguments(struct arena *arena, const struct candidate *candidate);
 

@@ -114,6 +114,7 @@ static bool read_advice(struct tuner *tuner, candidates *found)
     if (!report)
         return false;
     *found = candidates_from_advice(tuner->arena, report);
+    tuner->result->passed_over = passed_over_in(tuner->arena, report);
     cJSON_Delete(report);
     return true;
 }

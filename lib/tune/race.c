@@ -86,9 +86,9 @@ double variant_score(const struct tuner *tuner, const struct variant *variant)
 
 static struct variant *fastest(const struct tuner *tuner, const variants *entrants)
 {
-    struct variant *best = NULL;
+    struct variant *best = entrants->len ? entrants->at[0] : NULL;
     EACH (struct variant *, entrant, *entrants)
-        if (!best || variant_score(tuner, *entrant) > variant_score(tuner, best))
+        if (variant_score(tuner, *entrant) > variant_score(tuner, best))
             best = *entrant;
     return best;
 }
@@ -149,8 +149,6 @@ struct variant *race_winner(const struct tuner *tuner)
 {
     variants open = open_variants(tuner);
     struct variant *leader = fastest(tuner, &open), *winner = leader;
-    if (!leader)
-        return NULL;
     EACH (struct variant *, each, open) {
         double score = variant_score(tuner, *each), best = variant_score(tuner, leader);
         bool is_equal = score >= equal_speed * best && score >= MIN(best, LEAST_GAIN) &&

@@ -59,7 +59,17 @@ struct ignored_line {
     const char *text;
 };
 
+/* A struct that causes many misses, but has no advice. */
+struct passed_over {
+    const char *name;
+    double share;        /* of the simulated cost of misses */
+    const char *blocker; /* the first, with its place, or NULL */
+};
+
+typedef VEC(struct passed_over) passed_over_list;
+
 struct tune_result {
+    passed_over_list passed_over;
     struct variant original;
     samples *original_seconds; /* for each --run, every time that the original took */
     variants tried;

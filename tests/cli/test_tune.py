@@ -160,7 +160,11 @@ class Choosing(TuneTest):
         self.write("main.c", "struct s { int a; } s; int main(void) { return s.a; }")
         result = self.tune("./app")
         self.assertEqual(result.stdout, "")
-        self.assertIn("Nothing is worth changing", result.stderr)
+        self.assertIn("no change to try", result.stderr)
+
+    def test_a_costly_struct_that_is_blocked_is_named(self):
+        self.write("item.h", "/* cachefit: keep */\n" + self.read("item.was"))
+        self.assertRegex(self.tune("./app").stderr, r"\d+%  item: blocked at item.h:\d+: ")
 
 
 class Checking(TuneTest):
