@@ -43,4 +43,6 @@ add_stage(advise USES model)
 
 add_stage(report USES model)
 add_stage(rewrite USES model scan)
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedPool.cmake)
+embed_pool(rewrite)
 add_stage(tune USES model rewrite)

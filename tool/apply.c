@@ -18,12 +18,26 @@ static const char *describe_pin(struct arena *arena, const struct record *record
         return arena_printf(arena, "its size must stay %s%llu bytes",
                             pin->kind == PIN_MAX_SIZE ? "within " : "",
                             (unsigned long long)record->size);
-    const char *before = record->fields[pin->field - 1].name;
     const char *after = record->fields[pin->field].name;
+    if (pin->kind == PIN_HOT)
+        return arena_printf(arena, "'%s' must stay in the struct itself", after);
+    if (pin->kind == PIN_AFTER)
+        return arena_printf(arena, "'%s' must come after '%s'", after,
+                            record->fields[pin->earlier].name);
+    const char *before = record->fields[pin->field - 1].name;
     if (pin->kind == PIN_FENCE)
         return arena_printf(arena, "no field may cross the boundary between '%s' and '%s'", before,
                             after);
     return arena_printf(arena, "'%s' must directly follow '%s'", after, before);
+}
+
+static const char *verb_for(unsigned changes, const struct blocker *blocker)
+{
+    if (blocker->changes == ALL_CHANGES || changes & CHANGE_BIT(CHANGE_REORDER))
+        return "change";
+    if (changes & CHANGE_BIT(CHANGE_SPLIT))
+        return "split";
+    return blocker->changes & CHANGE_BIT(CHANGE_POOL) ? "pool" : "give hints for";
 }
 
 bool plan_is_safe(const struct program *program, const struct verdict *verdict,
@@ -31,15 +45,22 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
 {
     const struct record *record = &program->records.at[plan->record];
     bool is_safe = true;
+    /* What rules out every change is reason enough. */
+    bool is_ruled_out = !verdict_allows(verdict, CHANGE_REORDER);
     EACH (const struct blocker, blocker, verdict->blockers)
-        if (blocker->changes & plan->changes) {
-            print_cause(record, "change", &blocker->cause, severity);
+        if (blocker->changes & plan->changes &&
+            (!is_ruled_out || blocker->changes == ALL_CHANGES)) {
+            print_cause(record, verb_for(blocker->changes & plan->changes, blocker),
+                        &blocker->cause, severity);
             is_safe = false;
         }
     const struct pin *pin =
         plan->order ? verdict_broken_pin(verdict, record, plan->order, false) : NULL;
+    const char *verb = pin ? "give this order to" : "move these fields out of";
+    if (!pin && plan->is_cold)
+        pin = verdict_split_pin(verdict, plan->is_cold, false);
     if (pin && is_safe) {
-        print_cause(record, "give this order to", &pin->cause, severity);
+        print_cause(record, verb, &pin->cause, severity);
         diagnose(SEVERITY_NOTE, record->fields[pin->field].place, "%s",
                  describe_pin(program->arena, record, pin));
     }
@@ -59,7 +80,7 @@ static void print_refusals(const struct program *program, const struct rewrite *
 
 static bool attempt(struct project *project, const plans *plans, struct rewrite *rewrite)
 {
-    *rewrite = rewrite_plans(&project->program, plans);
+    *rewrite = rewrite_plans(&project->program, plans, project->verdicts);
     return rewrite->refusals.len ||
            rewrite_verify(&project->program, plans, rewrite, project->jobs);
 }

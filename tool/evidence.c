@@ -1,6 +1,5 @@
 #include "evidence.h"
 
-#include "safety/safety.h"
 #include "store/profile.h"
 
 bool evidence_load(struct evidence *evidence, struct project *project,
@@ -10,6 +9,6 @@ bool evidence_load(struct evidence *evidence, struct project *project,
     if (!machine_load(arguments->arena, option_value(arguments, "--machine"), &evidence->machine) ||
         !store_load_profile(project->store, &project->program, &evidence->profile))
         return false;
-    evidence->verdicts = safety_analyse(&project->program);
+    evidence->verdicts = project_verdicts(project);
     return true;
 }

@@ -7,6 +7,7 @@
 #include "base/process.h"
 #include "model/link.h"
 #include "model/pack.h"
+#include "safety/safety.h"
 #include "scan/scan.h"
 
 #include <inttypes.h>
@@ -167,4 +168,11 @@ void project_close(struct project *project)
 {
     store_close(project->store);
     project->store = NULL;
+}
+
+const struct verdict *project_verdicts(struct project *project)
+{
+    if (!project->verdicts)
+        project->verdicts = safety_analyse(&project->program);
+    return project->verdicts;
 }

@@ -4,7 +4,7 @@
 
 #include "options.h"
 
-#include "model/program.h"
+#include "model/verdict.h"
 #include "store/store.h"
 
 enum { MAX_JOBS = 1024 };
@@ -12,6 +12,7 @@ enum { MAX_JOBS = 1024 };
 struct project {
     struct store *store;
     struct program program;
+    const struct verdict *verdicts; /* by record; NULL until project_verdicts is called */
     unsigned jobs;
     size_t unit_count;
     size_t scanned; /* units that had to be parsed */
@@ -26,6 +27,8 @@ bool project_open(struct project *project, const struct arguments *arguments,
 /* The same, but leaves the program empty if nothing has changed. */
 bool project_update(struct project *project, const struct arguments *arguments,
                     const compile_commands *commands);
+/* Runs the safety analysis, once. */
+const struct verdict *project_verdicts(struct project *project);
 void project_close(struct project *project);
 
 #endif

@@ -1,8 +1,9 @@
 #include "apply.h"
+#include "change.h"
 #include "evidence.h"
 
+#include "model/split.h"
 #include "rewrite/shuffle.h"
-#include "safety/safety.h"
 
 static bool at_most_one(const struct arguments *arguments, const char *names)
 {
@@ -33,20 +34,37 @@ static bool parse_changes(const struct arguments *arguments, unsigned *changes)
     return *changes || fail("--only needs at least one change");
 }
 
+static void warn_of_loose_split(const struct program *program, const struct verdict *verdict,
+                                const struct plan *plan)
+{
+    const struct record *record = &program->records.at[plan->record];
+    struct split split = split_compute(program->arena, record, plan);
+    if (split.hot.size >= record->size)
+        warn("with the pointer to its cold part, '%s' gets no smaller", record->name);
+    EACH (const struct blocker, blocker, verdict->blockers)
+        if (blocker->changes == POOL_CHANGES && !equal(blocker->cause.kind, "no-allocation")) {
+            diagnose(SEVERITY_WARNING, blocker->cause.place,
+                     "the hot parts of '%s' get no pool, so may not be dense: %s", record->name,
+                     blocker->cause.reason);
+            return;
+        }
+}
+
 static int apply_given(struct project *project, const struct arguments *arguments, uint32_t record)
 {
     struct program *program = &project->program;
-    struct plan plan = {.record = record, .changes = CHANGE_BIT(CHANGE_REORDER)};
-    plan.order = program_parse_order(program, record, option_value(arguments, "--order"));
-    if (!plan.order)
+    struct plan plan;
+    if (!change_parse(project, arguments, record, &plan))
         return STATUS_FAILED;
     bool is_forced = option_value(arguments, "--force");
-    const struct verdict *verdicts = safety_analyse(program);
-    if (!plan_is_safe(program, &verdicts[record], &plan,
-                      is_forced ? SEVERITY_WARNING : SEVERITY_ERROR) &&
+    const struct verdict *verdict = &project_verdicts(project)[record];
+    if (!plan_is_safe(program, verdict, &plan, is_forced ? SEVERITY_WARNING : SEVERITY_ERROR) &&
         !is_forced)
         return STATUS_REFUSED;
-    return apply_plans(project, arguments, &(plans){&plan, 1, 1}, false);
+    int status = apply_plans(project, arguments, &(plans){&plan, 1, 1}, false);
+    if (status == STATUS_DONE && plan.is_cold)
+        warn_of_loose_split(program, verdict, &plan);
+    return status;
 }
 
 static int apply_shuffle(struct project *project, const struct arguments *arguments, uint32_t only)
@@ -56,7 +74,7 @@ static int apply_shuffle(struct project *project, const struct arguments *argume
     if (!option_number(arguments, "--shuffle", 0, UINT64_MAX, &seed))
         return STATUS_FAILED;
     bool is_forced = option_value(arguments, "--force");
-    const struct verdict *verdicts = safety_analyse(program);
+    const struct verdict *verdicts = project_verdicts(project);
     plans all = {0};
     size_t structs = 0;
     for (uint32_t i = 0; i < program->records.len; i++) {
@@ -114,6 +132,7 @@ static bool has_fields(const struct record *record, const strings *names)
 static uint32_t find_struct(const struct program *program, const struct arguments *arguments)
 {
     const char *name = arguments->operands.at[0], *list = option_value(arguments, "--order");
+    list = list ? list : option_value(arguments, "--cold");
     strings fields = strings_split(arguments->arena, list ? list : "", ',');
     indexes all = program_find_all(program, name), fitting = {0};
     EACH (const uint32_t, record, all)
@@ -133,7 +152,7 @@ static int rewrite_project(struct project *project, const struct arguments *argu
         if (record == NONE)
             return project->program.errors.len ? STATUS_REFUSED : STATUS_FAILED;
     }
-    if (option_value(arguments, "--order"))
+    if (change_given(arguments))
         return apply_given(project, arguments, record);
     if (option_value(arguments, "--shuffle"))
         return apply_shuffle(project, arguments, record);
@@ -142,13 +161,15 @@ static int rewrite_project(struct project *project, const struct arguments *argu
 
 static int run(const struct arguments *arguments)
 {
-    if (option_value(arguments, "--order") && !arguments->operands.len) {
-        fail("--order needs a struct: cachefit rewrite STRUCT --order LIST");
+    const char *change = change_given(arguments);
+    if (change && !arguments->operands.len) {
+        fail("%s needs a struct: cachefit rewrite STRUCT %s ...", change, change);
         return STATUS_FAILED;
     }
     struct project project;
     if (!at_most_one(arguments, "-o --out-dir --in-place") ||
-        !at_most_one(arguments, "--order --shuffle --only") ||
+        !at_most_one(arguments,
+                     arena_printf(arguments->arena, "%s --shuffle --only", change ? change : "")) ||
         !project_open(&project, arguments, NULL))
         return STATUS_FAILED;
     int status = rewrite_project(&project, arguments);
@@ -158,6 +179,10 @@ static int run(const struct arguments *arguments)
 
 static const struct option options[] = {
     {"--order", "LIST", "put these fields first; the others follow as they are"},
+    {"--cold", "LIST", "move these fields to a cold part, and keep the hot parts together"},
+    {"--pool", NULL, "allocate the struct from a pool of its own"},
+    {"--near", NULL, "allocate each object next to the one that it is linked with"},
+    {"--strategy", "NAME", "for --near: new-block (default), closest or first-fit"},
     {"--shuffle", "SEED", "give every safe struct a random order, to test the program"},
     {"--only", "CHANGES", "of the advice, apply only these: reorder,split,pool,near"},
     {"--force", NULL, "go ahead despite blockers, which are still printed"},
@@ -180,6 +205,7 @@ const struct command rewrite_command = {
         "Examples:\n"
         "  cachefit rewrite -o faster.patch && patch -p1 < faster.patch\n"
         "  cachefit rewrite conn --order state,fd,next --in-place\n"
+        "  cachefit rewrite conn --cold name,stats --near -o conn.patch\n"
         "  cachefit rewrite --shuffle 1 --out-dir shuffled\n",
     .options = options,
     .max_operands = 1,

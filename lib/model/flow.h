@@ -66,6 +66,9 @@ struct function {
     uint32_t first_formal, formal_count; /* in the program's operands */
     uint32_t result, variadic;           /* nodes, or NONE */
     bool is_static;
+    /* Unless it is failing: it reads or writes more than its own variables, and it changes what
+     * was there before the call. Neither looks into the functions that it calls. */
+    bool touches_state, changes_state;
 };
 
 /* Bytes of a source file. `file` is NULL if the text cannot be edited as one piece. */
@@ -78,6 +81,7 @@ struct range {
 struct operand {
     uint32_t node; /* NONE if its value does not matter */
     uint32_t type;
+    bool is_zero, has_effects; /* of an argument */
 };
 
 struct call {
@@ -89,6 +93,7 @@ struct call {
     uint32_t pointer, result;
     uint32_t first_argument, argument_count; /* in the program's operands */
     bool is_tested;                          /* the result is only compared with zero */
+    bool is_on_failure; /* it is made only after a pointer was found to be null, or to give up */
 };
 
 #endif

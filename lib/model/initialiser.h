@@ -16,7 +16,9 @@ struct init_item {
     /* How many of the steps a designator spells out. The others follow from the fields' order. */
     uint32_t designated_steps;
     struct spelling written; /* its start: in a macro's argument, or else at the macro's use */
+    uint32_t first_call, call_count; /* the calls in its value */
     bool is_zero, is_list, has_effects;
+    bool has_stores; /* an assignment, an increment or a va_arg */
 };
 
 struct init_list {

@@ -88,7 +88,8 @@ static uint32_t link_operands(struct linker *l, uint32_t first, uint32_t count)
     uint32_t linked = (uint32_t)l->to->operands.len;
     for (uint32_t i = first; i < first + count; i++) {
         struct operand operand = l->from->operands.at[i];
-        operand = (struct operand){link_node(l, operand.node), l->types[operand.type]};
+        operand.node = link_node(l, operand.node);
+        operand.type = l->types[operand.type];
         PUSH(l->to->arena, l->to->operands, operand);
     }
     return linked;
@@ -121,7 +122,8 @@ static void link_flow(struct linker *l, const struct chunk *start, const struct 
     }
 }
 
-static void link_init_list(struct linker *l, struct init_list list)
+/* The chunk's calls will lie `call_shift` further on than in the unit. */
+static void link_init_list(struct linker *l, struct init_list list, uint32_t call_shift)
 {
     struct program *to = l->to;
     const struct init_item *items = l->from->init_items.at + list.first_item;
@@ -130,6 +132,7 @@ static void link_init_list(struct linker *l, struct init_list list)
     for (uint32_t i = 0; i < list.item_count; i++) {
         struct init_item item = items[i];
         item.first_step = (uint32_t)to->init_steps.len;
+        item.first_call += call_shift;
         for (uint32_t s = 0; s < item.step_count; s++) {
             struct init_step step = l->from->init_steps.at[items[i].first_step + s];
             step.record = through(l->records, step.record);
@@ -150,9 +153,20 @@ static void link_chunk(struct linker *l, const struct chunk *start, const struct
     for (uint32_t i = start->variables; i < end->variables; i++) {
         PUSH(to->arena, to->variables, l->from->variables.at[i]);
         LAST(to->variables).type = l->types[LAST(to->variables).type];
+        LAST(to->variables).node = link_node(l, LAST(to->variables).node);
+        if (LAST(to->variables).list != NONE)
+            LAST(to->variables).list += (uint32_t)to->init_lists.len - start->init_lists;
+    }
+    for (uint32_t i = start->transfers; i < end->transfers; i++) {
+        PUSH(to->arena, to->transfers, l->from->transfers.at[i]);
+        LAST(to->transfers).type = l->types[LAST(to->transfers).type];
+    }
+    for (uint32_t i = start->neighbours; i < end->neighbours; i++) {
+        PUSH(to->arena, to->neighbours, l->from->neighbours.at[i]);
+        LAST(to->neighbours).type = l->types[LAST(to->neighbours).type];
     }
     for (uint32_t i = start->init_lists; i < end->init_lists; i++)
-        link_init_list(l, l->from->init_lists.at[i]);
+        link_init_list(l, l->from->init_lists.at[i], (uint32_t)to->calls.len - start->calls);
     link_flow(l, start, end);
 }
 

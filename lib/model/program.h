@@ -8,6 +8,7 @@
 #include "model/initialiser.h"
 #include "model/record.h"
 #include "model/site.h"
+#include "model/value.h"
 
 /* A file that a unit read. */
 struct source {
@@ -32,7 +33,11 @@ struct variable {
     struct spelling spelling; /* of its name */
     const char *name;
     uint32_t type;
+    uint32_t node;
+    uint32_t list; /* its initialiser, or NONE if that is not a list with a struct in it */
     bool is_global, is_static, is_parameter, is_definition;
+    bool has_value, is_const, is_thread_local, in_function;
+    bool can_be_skipped; /* a jump can enter its scope past the declaration */
 };
 
 struct parse_error {
@@ -50,7 +55,7 @@ struct unit {
  * declarations of a header, and the key lets them be linked once. */
 struct chunk {
     uint64_t key;
-    uint32_t sites, variables, ops, functions, calls, init_lists;
+    uint32_t sites, variables, ops, functions, calls, init_lists, transfers, neighbours;
 };
 
 struct program {
@@ -76,6 +81,8 @@ struct program {
     VEC(struct function) functions;
     VEC(struct call) calls;
     VEC(struct operand) operands;
+    VEC(struct transfer) transfers;
+    VEC(struct neighbour) neighbours;
 
     VEC(struct init_list) init_lists;
     VEC(struct init_item) init_items;
@@ -87,7 +94,16 @@ struct program {
 
     VEC(struct text *) texts; /* see model/source_text.h */
     struct map text_ids;
+    const struct macros *macros; /* see model/macros.h */
 };
+
+/* The allocator that a patch adds to a project. It is not analysed as the project's own code. */
+#define POOL_HEADER "cachefit_pool.h"
+
+static inline bool is_pool_header(const char *path)
+{
+    return ends_with(path, "/" POOL_HEADER);
+}
 
 const char *program_intern(struct program *program, const char *string);
 

@@ -27,6 +27,17 @@ struct place source_place(struct program *program, const char *path, uint32_t of
     return place;
 }
 
+uint32_t source_offset(struct program *program, struct place place)
+{
+    const struct text *source = source_text(program, place.file);
+    const char *at = source->bytes, *end = at + source->len;
+    for (uint32_t line = 1; line < place.line && at < end; line++) {
+        const char *next = memchr(at, '\n', (size_t)(end - at));
+        at = next ? next + 1 : end;
+    }
+    return (uint32_t)MIN((size_t)(at - source->bytes) + place.column - 1, source->len);
+}
+
 const char *source_line_end(const struct text *source)
 {
     const char *end = memchr(source->bytes, '\n', source->len);

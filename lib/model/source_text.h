@@ -8,6 +8,7 @@
 const struct text *source_text(struct program *program, const char *path);
 
 struct place source_place(struct program *program, const char *path, uint32_t offset);
+uint32_t source_offset(struct program *program, struct place place);
 
 /* "\r\n" or "\n", as the file's first line has it. */
 const char *source_line_end(const struct text *source);

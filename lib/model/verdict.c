@@ -26,6 +26,14 @@ static bool is_parted(const struct record *record, const uint32_t *order, uint32
     return true;
 }
 
+static uint32_t position_of(const uint32_t *order, uint32_t field)
+{
+    uint32_t position = 0;
+    while (order[position] != field)
+        position++;
+    return position;
+}
+
 static bool breaks(const struct pin *pin, const struct record *record, const uint32_t *order)
 {
     switch (pin->kind) {
@@ -34,6 +42,10 @@ static bool breaks(const struct pin *pin, const struct record *record, const uin
     case PIN_GLUE:
     case PIN_HABIT:
         return is_parted(record, order, pin->field);
+    case PIN_AFTER:
+        return position_of(order, pin->field) < position_of(order, pin->earlier);
+    case PIN_HOT:
+        return false;
     case PIN_SAME_SIZE:
         return layout_compute(record, order, NULL) != record->size;
     case PIN_MAX_SIZE:
@@ -57,7 +69,7 @@ bundles verdict_bundles(struct arena *arena, const struct verdict *verdict,
     bool *fenced = NEW(arena, bool, record->field_count + 1);
     bool *glued = NEW(arena, bool, record->field_count + 1);
     EACH (const struct pin, pin, verdict->pins) {
-        fenced[pin->field] |= pin->kind == PIN_FENCE;
+        fenced[pin->field] |= pin->kind == PIN_FENCE || pin->kind == PIN_AFTER;
         glued[pin->field] |= pin->kind == PIN_GLUE || pin->kind == PIN_HABIT;
     }
 
@@ -73,4 +85,25 @@ bundles verdict_bundles(struct arena *arena, const struct verdict *verdict,
         PUSH(arena, all, (struct bundle){first, end - first, segment});
     }
     return all;
+}
+
+static bool has_cold_before(const bool *is_cold, uint32_t end)
+{
+    for (uint32_t i = 0; i < end; i++)
+        if (is_cold[i])
+            return true;
+    return false;
+}
+
+const struct pin *verdict_split_pin(const struct verdict *verdict, const bool *is_cold, bool tidy)
+{
+    EACH (const struct pin, pin, verdict->pins) {
+        bool joins = pin->kind == PIN_GLUE || (pin->kind == PIN_HABIT && tidy);
+        if (pin->kind == PIN_SAME_SIZE || (pin->kind == PIN_HOT && is_cold[pin->field]) ||
+            (pin->kind == PIN_FENCE && has_cold_before(is_cold, pin->field)) ||
+            (pin->kind == PIN_AFTER && is_cold[pin->earlier] && !is_cold[pin->field]) ||
+            (joins && is_cold[pin->field] != is_cold[pin->field - 1]))
+            return pin;
+    }
+    return NULL;
 }

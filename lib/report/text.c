@@ -146,7 +146,7 @@ static void print_constraints(struct text *out, const struct report *report,
     /* Pins say nothing more about a struct that cannot change, and habits restrict no one. */
     if (!count)
         EACH (const struct pin, pin, verdict->pins)
-            if (pin->kind != PIN_HABIT && count++ < limit)
+            if (pin->kind != PIN_HABIT && pin->kind != PIN_HOT && count++ < limit)
                 print_cause(out, report, pin_words(out->arena, record_of(report, finding), pin),
                             &pin->cause);
     if (count > limit)

@@ -37,7 +37,7 @@ void edit_replace(struct editor *editor, uint32_t record, const char *file, stru
     if (!map_add(editor->arena, &editor->made, key))
         return;
     struct edited_file *edited = file_for(editor, file);
-    struct edit edit = {span, text, record, (uint32_t)edited->edits.len, false};
+    struct edit edit = {span, text, record, (uint32_t)edited->edits.len + 1, false};
     PUSH(editor->arena, edited->edits, edit);
 }
 
@@ -45,6 +45,15 @@ void edit_insert(struct editor *editor, uint32_t record, const char *file, uint3
                  const char *text)
 {
     edit_replace(editor, record, file, (struct span){offset, offset}, text);
+}
+
+void edit_prepend(struct editor *editor, uint32_t record, const char *file, uint32_t offset,
+                  const char *text)
+{
+    size_t count = file_for(editor, file)->edits.len;
+    edit_insert(editor, record, file, offset, text);
+    if (file_for(editor, file)->edits.len > count)
+        LAST(file_for(editor, file)->edits).serial = 0;
 }
 
 static int compare_edits(const void *a, const void *b)
@@ -105,12 +114,12 @@ void edit_cover(struct editor *editor, uint32_t record, const char *file, struct
 
 static int compare_files(const void *a, const void *b)
 {
-    return strcmp(((const struct edited_file *)a)->path, ((const struct edited_file *)b)->path);
+    return strcmp(((const struct changed_file *)a)->path, ((const struct changed_file *)b)->path);
 }
 
 void editor_finish(struct editor *editor)
 {
-    SORT(editor->files, compare_files);
+
     EACH (struct edited_file, file, editor->files) {
         const struct text *before = source_text(editor->program, file->path);
         struct text after = splice(editor, file, (struct span){0, (uint32_t)before->len});
@@ -118,4 +127,5 @@ void editor_finish(struct editor *editor)
             PUSH(editor->arena, editor->result.files,
                  (struct changed_file){file->path, before, after});
     }
+    SORT(editor->result.files, compare_files);
 }

@@ -25,6 +25,7 @@ struct editor {
     const struct plan **plan_of; /* by record; NULL if it has none */
     VEC(struct edited_file) files;
     struct map file_ids, made;
+    struct map names; /* see rewrite/names.h */
     struct rewrite result;
 };
 
@@ -33,6 +34,10 @@ void edit_replace(struct editor *editor, uint32_t record, const char *file, stru
                   const char *text);
 void edit_insert(struct editor *editor, uint32_t record, const char *file, uint32_t offset,
                  const char *text);
+
+/* An insertion that goes before all the others at its place. */
+void edit_prepend(struct editor *editor, uint32_t record, const char *file, uint32_t offset,
+                  const char *text);
 
 /* To move text that has edits of its own: edited_text gives a span with the edits made within it
  * so far, and edit_cover replaces a span together with those edits. */

@@ -10,6 +10,8 @@ struct printer {
     const char *file, *bytes, *line_end;
     const char *indent; /* NULL if the body is written on one line */
     struct text out;
+    enum part part;
+    const pieces *top;   /* the body's own pieces */
     uint32_t printed_to; /* where the last piece ended in the original, or NONE if it was cut up */
 };
 
@@ -180,6 +182,8 @@ static const struct piece *piece_of(const pieces *all, uint32_t field)
 /* Directives and inactive groups stay behind the piece that they follow. */
 static void print_fieldless(struct printer *p, const pieces *all, const struct piece *piece)
 {
+    if (p->part == PART_COLD && all == p->top)
+        return;
     for (; piece < all->at + all->len && !piece->field_count; piece++) {
         print_gap(p, piece, piece);
         copy(p, piece->all.start, piece->all.end);
@@ -210,6 +214,14 @@ static const struct piece *model_for_first(const struct printer *p, const pieces
     return new_first;
 }
 
+static bool has_field(const uint32_t *order, uint32_t count, uint32_t field)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (order[i] == field)
+            return true;
+    return false;
+}
+
 /* What comes before the first field and after the last stays there. */
 static void print_pieces(struct printer *p, const pieces *all, struct span inside,
                          const uint32_t *order, uint32_t count)
@@ -220,11 +232,10 @@ static void print_pieces(struct printer *p, const pieces *all, struct span insid
     while (!last->field_count)
         last--;
     const struct piece *model = model_for_first(p, all, first, piece_of(all, order[0]));
-    bool has_first = false, has_last = false;
-    for (uint32_t i = 0; i < count; i++) {
-        has_first |= order[i] == first->first_field;
-        has_last |= order[i] == last->first_field + last->field_count - 1;
-    }
+    bool keeps_rest = p->part == PART_HOT && all == p->top;
+    bool has_first = keeps_rest || has_field(order, count, first->first_field);
+    bool has_last =
+        keeps_rest || has_field(order, count, last->first_field + last->field_count - 1);
     p->printed_to = inside.start;
     if (has_first)
         print_fieldless(p, all, all->at);
@@ -244,9 +255,14 @@ static void print_pieces(struct printer *p, const pieces *all, struct span insid
         if (ends_piece && piece != last)
             print_fieldless(p, all, piece + 1);
     }
+    for (const struct piece *piece = first; keeps_rest && piece < last; piece++)
+        if (piece->field_count &&
+            !has_field(order, count, piece->first_field + piece->field_count - 1))
+            print_fieldless(p, all, piece + 1);
     if (has_last)
         print_fieldless(p, all, last + 1);
-    print_tail(p, LAST(*all).all.end, inside.end);
+    if (p->part != PART_COLD || all != p->top)
+        print_tail(p, LAST(*all).all.end, inside.end);
 }
 
 static const char *usual_indent(struct printer *p, const struct body *body)
@@ -259,8 +275,7 @@ static const char *usual_indent(struct printer *p, const struct body *body)
     return "    ";
 }
 
-const char *fields_text(struct editor *editor, uint32_t record, const struct body *body,
-                        const uint32_t *order, uint32_t count)
+static struct printer printer_for(struct editor *editor, uint32_t record, const struct body *body)
 {
     const char *file = editor->program->records.at[record].place.file;
     const struct text *source = source_text(editor->program, file);
@@ -269,8 +284,22 @@ const char *fields_text(struct editor *editor, uint32_t record, const struct bod
                               .file = file,
                               .bytes = source->bytes,
                               .line_end = source_line_end(source),
+                              .top = &body->pieces,
                               .out.arena = editor->arena};
     printer.indent = usual_indent(&printer, body);
+    return printer;
+}
+
+const char *fields_indent(struct editor *editor, uint32_t record, const struct body *body)
+{
+    return printer_for(editor, record, body).indent;
+}
+
+const char *fields_text(struct editor *editor, uint32_t record, const struct body *body,
+                        const uint32_t *order, uint32_t count, enum part part)
+{
+    struct printer printer = printer_for(editor, record, body);
+    printer.part = part;
     print_pieces(&printer, &body->pieces, body->inside, order, count);
     return text_string(&printer.out);
 }

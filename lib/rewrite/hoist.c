@@ -1,38 +1,6 @@
 #include "rewrite/hoist.h"
 
-static uint32_t outermost_start(const struct program *program, const struct record *record)
-{
-    uint32_t start = record->start;
-    EACH (const struct record, other, program->records)
-        if (other->place.file == record->place.file && other->start < start &&
-            other->end >= record->end)
-            start = other->start;
-    return start;
-}
-
-static bool has_blank_line(const char *bytes, uint32_t start, uint32_t end)
-{
-    const char *first = memchr(bytes + start, '\n', end - start);
-    return first && memchr(first + 1, '\n', (size_t)(bytes + end - first - 1));
-}
-
-uint32_t declaration_start(struct editor *editor, uint32_t record)
-{
-    const struct record *r = &editor->program->records.at[record];
-    const char *bytes = source_text(editor->program, r->place.file)->bytes;
-    uint32_t target = outermost_start(editor->program, r), start = NONE, previous_end = 0;
-    struct lexer lexer = lexer_at(bytes, 0, target + 1);
-    for (struct token token = lex(&lexer); token.kind != TOKEN_END; token = lex(&lexer)) {
-        if (has_blank_line(bytes, previous_end, token.start))
-            start = NONE;
-        if (start == NONE && (token.kind != TOKEN_COMMENT || token.starts_line))
-            start = token.start;
-        if (token.kind == TOKEN_DIRECTIVE || token_in(token, "; { }"))
-            start = NONE;
-        previous_end = token.end;
-    }
-    return start == NONE ? target : start;
-}
+#include "rewrite/syntax.h"
 
 /* The tag of a defined type, and for an enum its constants. */
 static strings names_defined(struct editor *editor, const char *bytes, const struct piece *piece)
@@ -85,12 +53,6 @@ static bool must_hoist(const struct hoister *h, const struct piece *piece)
     return false;
 }
 
-static const char *indent_at(struct editor *editor, const char *bytes, uint32_t offset)
-{
-    const char *line = bytes + line_start(bytes, offset);
-    return arena_copy(editor->arena, line, strspn(line, " \t"));
-}
-
 static const char *reindent(struct editor *editor, const char *text, const char *from,
                             const char *to)
 {
@@ -109,10 +71,12 @@ static void hoist(struct editor *editor, uint32_t record, const struct piece *pi
 {
     const char *file = editor->program->records.at[record].place.file;
     const struct text *source = source_text(editor->program, file);
-    uint32_t above = declaration_start(editor, record);
-    const char *indent = indent_at(editor, source->bytes, above), *end = source_line_end(source);
-    const char *definition = reindent(editor, edited_text(editor, file, piece->type_definition),
-                                      indent_at(editor, source->bytes, piece->code.start), indent);
+    uint32_t above = statement_start(editor, outermost_start(editor->program, record));
+    const char *indent = indent_at(editor, (struct spelling){file, above}),
+               *end = source_line_end(source);
+    const char *definition =
+        reindent(editor, edited_text(editor, file, piece->type_definition),
+                 indent_at(editor, (struct spelling){file, piece->code.start}), indent);
     edit_insert(editor, record, file, above,
                 arena_printf(editor->arena, "%s;%s%s%s", definition, end, end, indent));
     edit_cover(editor, record, file, piece->type_definition,

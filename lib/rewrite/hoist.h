@@ -4,9 +4,6 @@
 
 #include "rewrite/editor.h"
 
-/* Where the declaration that holds the struct starts, with the comments just above it. */
-uint32_t declaration_start(struct editor *editor, uint32_t record);
-
 /* Moves the types that fields define to above the struct, if in this order they would be used
  * before they are defined, or defined twice. Their scope in C is the same there. */
 void hoist_types(struct editor *editor, uint32_t record, const struct body *body,

@@ -1,5 +1,6 @@
 #include "rewrite/initialisers.h"
 
+#include "model/macros.h"
 #include "rewrite/spacing.h"
 
 struct initialisers {
@@ -35,6 +36,22 @@ static bool shadows_a_field(const struct list *list)
     return false;
 }
 
+static void refuse_macro_names(const struct list *list)
+{
+    const struct macros *macros = program_macros(list->editor->program);
+    for (uint32_t i = 0; i < list->count; i++)
+        for (uint32_t level = list->items[i].designated_steps; level < list->items[i].step_count;
+             level++) {
+            const struct field *field = step_field(list, steps_of(list, i)[level]);
+            uint32_t index = field ? map_get(&macros->by_name, hash_string(0, field->name)) : NONE;
+            const struct macro *macro = index == NONE ? NULL : macros->all.at[index];
+            if (macro && !macro->takes_arguments && !token_is(*macro->body, field->name))
+                refuse(list->editor, list->record, list->facts->place,
+                       "this initialiser would have to name '%s', which is also a macro",
+                       field->name);
+        }
+}
+
 static void edit_list(struct initialisers *all, struct list *list)
 {
     if (!list_locate(list)) {
@@ -45,10 +62,12 @@ static void edit_list(struct initialisers *all, struct list *list)
     }
     if (!list->is_at_use && !map_add(all->editor->arena, &all->done, key_of(list->facts)))
         return;
-    if (list->facts->is_c89 || shadows_a_field(list))
+    if (list->facts->is_c89 || shadows_a_field(list)) {
         permute_values(list);
-    else
-        add_designators(list, &all->by_brace, &all->done);
+        return;
+    }
+    refuse_macro_names(list);
+    add_designators(list, &all->by_brace, &all->done);
 }
 
 static void check_agreement(struct initialisers *all, struct list list)

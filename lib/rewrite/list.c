@@ -14,7 +14,7 @@ const struct field *step_field(const struct list *list, struct init_step step)
 const uint32_t *step_order(const struct list *list, struct init_step step)
 {
     const struct plan *plan = step.record == NONE ? NULL : list->editor->plan_of[step.record];
-    return plan ? plan->order : NULL;
+    return plan && !plan->is_cold ? plan->order : NULL; /* a split writes its lists anew */
 }
 
 uint32_t shared_steps(const struct list *list, uint32_t item)

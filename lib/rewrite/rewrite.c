@@ -1,13 +1,15 @@
 #include "rewrite/rewrite.h"
 
+#include "rewrite/conversion.h"
 #include "rewrite/fields.h"
 #include "rewrite/hoist.h"
 #include "rewrite/initialisers.h"
+#include "rewrite/quoting.h"
 
 static void edit_definition(struct editor *editor, const struct plan *plan)
 {
     const struct record *record = &editor->program->records.at[plan->record];
-    if (!plan->order || !record->field_count)
+    if (!plan->order || plan->is_cold || !record->field_count)
         return;
     struct body body;
     const char *problem = body_parse(editor->program, plan->record, &body);
@@ -16,8 +18,9 @@ static void edit_definition(struct editor *editor, const struct plan *plan)
         return;
     }
     hoist_types(editor, plan->record, &body, plan->order);
-    edit_cover(editor, plan->record, record->place.file, body.inside,
-               fields_text(editor, plan->record, &body, plan->order, record->field_count));
+    edit_cover(
+        editor, plan->record, record->place.file, body.inside,
+        fields_text(editor, plan->record, &body, plan->order, record->field_count, PART_WHOLE));
 }
 
 struct sized_plan {
@@ -31,7 +34,8 @@ static int compare_lengths(const void *a, const void *b)
     return x->length != y->length ? COMPARE(x->length, y->length) : COMPARE(x->plan, y->plan);
 }
 
-struct rewrite rewrite_plans(struct program *program, const plans *plans)
+struct rewrite rewrite_plans(struct program *program, const plans *plans,
+                             const struct verdict *verdicts)
 {
     struct editor editor = {.program = program,
                             .arena = program->arena,
@@ -43,11 +47,19 @@ struct rewrite rewrite_plans(struct program *program, const plans *plans)
         editor.plan_of[plan->record] = plan;
         PUSH(editor.arena, sorted, (struct sized_plan){record->end - record->start, plan});
     }
+    conversions converted = start_conversions(&editor, plans, verdicts);
     edit_initialisers(&editor);
+    edit_uses(&editor, &converted);
     /* A definition inside another is shorter, and must be edited before that one moves it. */
     SORT(sorted, compare_lengths);
-    EACH (const struct sized_plan, item, sorted)
+    EACH (const struct sized_plan, item, sorted) {
         edit_definition(&editor, item->plan);
+        EACH (struct conversion, c, converted)
+            if (c->plan == item->plan)
+                edit_companions(c);
+    }
+    add_header(&editor, &converted);
+    refuse_quoted_edits(&editor);
     editor_finish(&editor);
     return editor.result;
 }

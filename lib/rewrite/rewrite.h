@@ -2,8 +2,7 @@
 #ifndef REWRITE_REWRITE_H
 #define REWRITE_REWRITE_H
 
-#include "model/plan.h"
-#include "model/program.h"
+#include "model/verdict.h"
 
 struct changed_file {
     const char *path;
@@ -24,7 +23,8 @@ struct rewrite {
 };
 
 /* Works out the new text in memory. Whether the plans are safe is for the caller to know. */
-struct rewrite rewrite_plans(struct program *program, const plans *plans);
+struct rewrite rewrite_plans(struct program *program, const plans *plans,
+                             const struct verdict *verdicts);
 
 /* Parses the new text, and adds a refusal unless it compiles, has the planned layouts and gives
  * every member its old initial value. False if the parser could not be run. */

@@ -3,6 +3,7 @@
 
 #include "model/layout.h"
 #include "model/link.h"
+#include "model/split.h"
 #include "scan/scan.h"
 
 struct verification {
@@ -20,6 +21,25 @@ static bool link_unit(void *context, size_t index, const struct text *facts)
     return program_link(&v->after, facts);
 }
 
+/* The parser finds a file that exists only in memory by its full path alone. */
+static struct text with_header_path(const struct verification *v, const struct text *text)
+{
+    static const char name[] = POOL_HEADER "\"";
+    const char *at = memmem(text->bytes, text->len, name, strlen(name));
+    const char *quote = at ? memrchr(text->bytes, '"', (size_t)(at - text->bytes)) : NULL;
+    EACH (const struct changed_file, file, v->rewrite->files) {
+        if (!quote || file->before)
+            continue;
+        struct text out = {.arena = v->before->arena};
+        text_add(&out, text->bytes, (size_t)(quote + 1 - text->bytes));
+        text_puts(&out, file->path);
+        at += strlen(POOL_HEADER);
+        text_add(&out, at, (size_t)(text->bytes + text->len - at));
+        return out;
+    }
+    return *text;
+}
+
 static bool rescan(struct verification *v, unsigned jobs)
 {
     struct program *program = v->before;
@@ -28,7 +48,8 @@ static bool rescan(struct verification *v, unsigned jobs)
     struct map changed = {0}, chosen = {0};
     EACH (const struct changed_file, file, v->rewrite->files) {
         map_add(program->arena, &changed, (uintptr_t)file->path);
-        PUSH(program->arena, request.overlays, (struct overlay){file->path, file->after});
+        PUSH(program->arena, request.overlays,
+             (struct overlay){file->path, with_header_path(v, &file->after)});
     }
     /* A unit that did not parse before says nothing about the rewrite. */
     EACH (const struct parse_error, error, program->errors)
@@ -54,25 +75,55 @@ static bool is_same_field(const struct field *a, const struct field *b)
            a->bit_width == b->bit_width;
 }
 
-static bool is_as_planned(const struct record *old, const struct plan *plan,
-                          const struct record *made)
+/* The fields from `named` on are new. */
+static bool is_as_planned(const struct record *planned, uint32_t named, const struct record *made)
 {
-    if (!made->place.file || !equal(made->place.file, old->place.file) ||
-        !equal(made->tag, old->tag) || made->field_count != old->field_count)
+    if (!made->place.file || !equal(made->place.file, planned->place.file) ||
+        made->field_count != planned->field_count)
         return false;
-    for (uint32_t i = 0; i < old->field_count; i++)
-        if (!is_same_field(&made->fields[i], &old->fields[plan->order ? plan->order[i] : i]))
+    for (uint32_t i = 0; i < named; i++)
+        if (!is_same_field(&made->fields[i], &planned->fields[i]))
             return false;
     return layout_is_reproduced(made);
 }
 
+static bool was_made(const struct verification *v, const struct record *planned, uint32_t named)
+{
+    EACH (const struct record, made, v->after.records)
+        if (is_as_planned(planned, named, made))
+            return true;
+    return false;
+}
+
+static bool has_planned_layout(struct verification *v, const struct plan *plan)
+{
+    struct record planned = v->before->records.at[plan->record];
+    if (plan->is_cold) {
+        struct split split = split_compute(v->after.arena, &planned, plan);
+        return was_made(v, &split.hot, split.hot.field_count - 1) &&
+               was_made(v, &split.cold, split.cold.field_count);
+    }
+    const struct field *fields = planned.fields;
+    planned.fields = NEW(v->after.arena, struct field, planned.field_count);
+    for (uint32_t i = 0; i < planned.field_count; i++)
+        planned.fields[i] = fields[plan->order ? plan->order[i] : i];
+    return was_made(v, &planned, planned.field_count);
+}
+
 static void check_layout(struct verification *v, const struct plan *plan)
 {
-    const struct record *old = &v->before->records.at[plan->record];
-    EACH (const struct record, made, v->after.records)
-        if (is_as_planned(old, plan, made))
-            return;
-    add_refusal(v, plan->record, old->place, "the compiler does not lay the result out as planned");
+    if (!has_planned_layout(v, plan))
+        add_refusal(v, plan->record, v->before->records.at[plan->record].place,
+                    "the compiler does not lay the result out as planned");
+}
+
+/* A split gives initialisers new values, so their digest tells nothing. */
+static bool has_split(const plans *all)
+{
+    EACH (const struct plan, plan, *all)
+        if (plan->is_cold)
+            return true;
+    return false;
 }
 
 bool rewrite_verify(struct program *program, const plans *plans, struct rewrite *rewrite,
@@ -89,7 +140,8 @@ bool rewrite_verify(struct program *program, const plans *plans, struct rewrite 
             &v, NONE, error.place,
             arena_printf(program->arena, "the result would not compile: %s", error.message));
     }
-    for (size_t i = 0; ok && !rewrite->refusals.len && i < v.delivered.len; i++) {
+    for (size_t i = 0; ok && !rewrite->refusals.len && !has_split(plans) && i < v.delivered.len;
+         i++) {
         const struct unit *old = &program->units.at[v.delivered.at[i]];
         if (old->init_digest != v.after.units.at[i].init_digest)
             add_refusal(&v, NONE, (struct place){old->file, 0, 0},

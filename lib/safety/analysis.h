@@ -49,7 +49,8 @@ enum use_kind {
     USE_STRING,
     USE_LENGTH, /* of an allocation, copy or fill */
     USE_NUMBER,
-    USE_CALLEE
+    USE_CALLEE,
+    USE_RELEASE /* its memory is freed, resized or measured as a block of malloc */
 };
 
 struct use {
@@ -57,12 +58,13 @@ struct use {
     const char *name; /* of the function */
     enum use_kind kind;
     uint32_t node;
-    uint32_t other;       /* the second pointer of a copy or comparison, or NONE */
-    uint32_t size, count; /* the length is their product; either may be NONE */
-    uint32_t call;        /* for USE_CALLEE */
-    uint32_t twin;        /* the use of `other` */
-    bool writes;          /* for USE_BYTE: it does not read */
-    bool is_lifted;       /* it was replaced by one use at each call of its function */
+    uint32_t other;            /* the second pointer of a copy or comparison, or NONE */
+    uint32_t size, count;      /* the length is their product; either may be NONE */
+    uint32_t call;             /* for USE_CALLEE */
+    const struct call *source; /* the call of a library function that is this very use, or NULL */
+    uint32_t twin;             /* the use of `other` */
+    bool writes;               /* for USE_BYTE: it does not read */
+    bool is_lifted;            /* it was replaced by one use at each call of its function */
 };
 
 /* A call of the source, or one that a library function makes. */
@@ -140,6 +142,20 @@ struct visit {
     uint32_t edge;   /* from there; for a start, the index of its origin */
 };
 
+/* Untyped memory that is taken for a struct. */
+struct placing {
+    const struct place *place;
+    uint32_t type;
+    uint32_t call; /* that gave the memory, or NONE */
+};
+
+struct copied {
+    uint32_t use, type;
+    unsigned flags;
+};
+
+typedef VEC(struct copied) copies;
+
 struct analysis {
     struct program *program;
     struct arena *arena; /* emptied when the analysis ends */
@@ -167,6 +183,11 @@ struct analysis {
     origins memory, parts, objects; /* besides those that conversions give */
     bool *is_allocator;             /* by function */
     struct map explained;           /* by vertex and type: the type was put in where it comes out */
+
+    /* Left for the analysis of objects' lives. */
+    copies block_uses; /* fills, copies and comparisons that whole objects reach */
+    VEC(struct placing) placings;
+    origins hidden_arguments; /* formals that text which was not compiled gives a struct */
 
     VEC(struct visit) visits;
     const struct origin *walk_origins;
@@ -272,12 +293,16 @@ struct cause cause_at(struct analysis *a, const struct visit *visit, const struc
 void block(struct analysis *a, uint32_t record, unsigned changes, struct cause cause);
 /* Blocks the structs that an object of the type is or holds. */
 void block_layout(struct analysis *a, uint32_t type, struct cause cause);
-/* The same, for bytes that are seen outside the program. */
+/* Blocks only their split. */
+void block_split(struct analysis *a, uint32_t type, struct cause cause);
+/* Like block_layout, for bytes that are seen outside the program. */
 void expose(struct analysis *a, uint32_t type, struct cause cause);
 /* Whether a further cause of this kind would be dropped, so need not be worked out. */
 bool has_enough(const struct analysis *a, uint32_t type, const char *kind);
 void add_pin(struct analysis *a, uint32_t record, enum pin_kind kind, uint32_t field,
              struct cause cause);
+void pin_after(struct analysis *a, uint32_t record, uint32_t field, uint32_t earlier,
+               struct cause cause);
 void pin_size(struct analysis *a, uint32_t type, enum pin_kind kind, struct cause cause);
 /* Keeps the first `count` fields where they are. */
 void pin_prefix(struct analysis *a, uint32_t record, uint32_t count, struct cause cause);
@@ -310,12 +335,6 @@ void connect_unions(struct analysis *a);
 void judge_unions(struct analysis *a);
 
 /* One file for each kind of label, and for what needs no flow. */
-struct copied {
-    uint32_t use, type;
-    unsigned flags;
-};
-
-typedef VEC(struct copied) copies;
 
 void judge_offsets(struct analysis *a);
 copies judge_objects(struct analysis *a);
@@ -324,5 +343,7 @@ void judge_parts(struct analysis *a);
 void judge_definitions(struct analysis *a);
 void judge_ownership(struct analysis *a, const strings *files);
 void judge_hidden_text(struct analysis *a, const strings *files);
+void judge_evaluation_order(struct analysis *a);
+void judge_lives(struct analysis *a);
 
 #endif

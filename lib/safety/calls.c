@@ -123,7 +123,7 @@ uint32_t add_callback(struct analysis *a, uint32_t call, uint32_t pointer,
 {
     struct operand *operands = NEW(a->arena, struct operand, count);
     for (uint32_t i = 0; i < count; i++)
-        operands[i] = (struct operand){arguments[i], a->void_pointer};
+        operands[i] = (struct operand){.node = arguments[i], .type = a->void_pointer};
     a->has_grown = true;
     return add_call(
         a, (struct bound_call){a->calls.at[call].source, pointer, result, operands, count, 0});

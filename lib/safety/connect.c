@@ -64,9 +64,35 @@ static void add_pair(struct analysis *a, alias_pairs *pairs, struct alias_pair p
         PUSH(&a->round, *pairs, pair);
 }
 
-/* `reached` keeps, for each copy, the first pointer to pointers that came to it. */
-static void follow_cell(struct analysis *a, uint32_t start, uint32_t owner, uint32_t *reached,
-                        alias_pairs *pairs)
+/* A pointer to pointers that is given to a function which moves bytes. */
+struct carried {
+    uint32_t use, owner;
+};
+
+struct aliases {
+    alias_pairs pairs;
+    VEC(struct carried) carried;
+    uint32_t *reached; /* by use: one more than the first pointer to pointers that came to it */
+};
+
+static void note_uses(struct analysis *a, uint32_t owner, struct aliases *found)
+{
+    EACH (const struct visit, visit, a->visits)
+        EACH_INDEX (index, a->uses_at, visit->node) {
+            const struct use *use = &a->uses.at[*index];
+            if (use->kind != USE_COPY && use->kind != USE_RAW)
+                continue;
+            PUSH(&a->round, found->carried, (struct carried){*index, owner});
+            for (int i = 0; use->kind == USE_COPY && i < 2; i++)
+                if (found->reached[i ? use->twin : *index])
+                    add_pair(a, &found->pairs,
+                             (struct alias_pair){
+                                 use->place, found->reached[i ? use->twin : *index] - 1, owner});
+            if (!found->reached[*index])
+                found->reached[*index] = owner + 1;
+        }
+}
+static void follow_cell(struct analysis *a, uint32_t start, uint32_t owner, struct aliases *found)
 {
     walk_from(a, &(struct origin){.node = start}, 1, pass_cell, NULL);
     EACH (const struct visit, visit, a->visits)
@@ -75,33 +101,44 @@ static void follow_cell(struct analysis *a, uint32_t start, uint32_t owner, uint
             if (edge->effect != EFFECT_KEEP || !has_cell(a, edge->to))
                 continue;
             if (owner != NONE)
-                add_pair(a, pairs, (struct alias_pair){edge->place, owner, edge->to});
+                add_pair(a, &found->pairs, (struct alias_pair){edge->place, owner, edge->to});
             owner = owner == NONE ? edge->to : owner;
         }
-    EACH (const struct visit, visit, a->visits)
-        EACH_INDEX (index, a->uses_at, visit->node) {
-            const struct use *use = &a->uses.at[*index];
-            if (use->kind != USE_COPY || owner == NONE)
-                continue;
-            uint32_t *first = &reached[MIN(*index, use->twin)];
-            if (*first)
-                add_pair(a, pairs, (struct alias_pair){use->place, *first - 1, owner});
-            *first = *first ? *first : owner + 1;
-        }
+    if (owner != NONE)
+        note_uses(a, owner, found);
 }
 
-static void find_aliases(struct analysis *a, alias_pairs *pairs)
+/* Pointers that are copied into plain bytes, or written out, may come back out of any bytes. */
+static void carry_as_bytes(struct analysis *a, const struct aliases *found)
 {
-    uint32_t *reached = NEW(&a->round, uint32_t, a->uses.len);
+    uint32_t *slot = map_slot(a->arena, &a->made, hash_mix(USE_RAW, USE_COPY));
+    uint32_t hub = *slot = *slot == NONE ? new_vertex(a, a->void_pointer, true) : *slot;
+    EACH (const struct carried, carried, found->carried) {
+        struct use use = a->uses.at[carried->use];
+        uint32_t type = typed_target(a, carried->owner);
+        if ((use.kind == USE_COPY && found->reached[use.twin]) ||
+            (type != a->void_pointer && record_in(a, pointee_of(a, type)) == NONE))
+            continue;
+        uint32_t cell = cell_of_pointer(a, carried->owner);
+        if (use.kind == USE_RAW || !use.writes)
+            add_flow(a, use.place, cell, hub);
+        if (use.kind == USE_RAW || use.writes)
+            add_flow(a, use.place, hub, cell);
+    }
+}
+
+static void find_aliases(struct analysis *a, struct aliases *found)
+{
+    found->reached = NEW(&a->round, uint32_t, a->uses.len);
     EACH (const struct edge, edge, a->edges) {
         if (edge->effect == EFFECT_KEEP && has_cell(a, edge->from) && is_opaque_node(a, edge->to))
-            follow_cell(a, edge->to, edge->from, reached, pairs);
+            follow_cell(a, edge->to, edge->from, found);
         else if (leaves_allocator(a, edge))
-            follow_cell(a, edge->to, NONE, reached, pairs);
+            follow_cell(a, edge->to, NONE, found);
     }
     EACH (const struct origin, origin, a->memory)
         if (origin->memory != MEMORY_FOREIGN)
-            follow_cell(a, origin->node, NONE, reached, pairs);
+            follow_cell(a, origin->node, NONE, found);
 }
 
 static bool can_be_function(const struct analysis *a, uint32_t node)
@@ -149,14 +186,15 @@ void connect_graph(struct analysis *a)
     do {
         prepare(a);
         bindings targets = {0};
-        alias_pairs pairs = {0};
+        struct aliases aliases = {0};
         find_targets(a, &targets);
-        find_aliases(a, &pairs);
+        find_aliases(a, &aliases);
         a->has_grown = false;
+        carry_as_bytes(a, &aliases);
         EACH (const struct binding, target, targets)
             bind_function(a, target->call, target->function->value,
                           a->program->nodes.at[target->function->to].name);
-        EACH (const struct alias_pair, pair, pairs) {
+        EACH (const struct alias_pair, pair, aliases.pairs) {
             uint32_t cell = cell_of_pointer(a, pair->x);
             merge_cells(a, pair->place, cell, cell_of_pointer(a, pair->y));
         }

@@ -91,7 +91,7 @@ uint32_t converted(struct analysis *a, const struct place *place, uint32_t node,
 struct use *add_use(struct analysis *a, enum use_kind kind, const struct place *place,
                     const char *name, uint32_t node)
 {
-    struct use use = {place, name, kind, node, NONE, NONE, NONE, NONE, NONE, false, false};
+    struct use use = {place, name, kind, node, NONE, NONE, NONE, NONE, NULL, NONE, false, false};
     PUSH(a->arena, a->uses, use);
     return &LAST(a->uses);
 }

@@ -32,6 +32,12 @@ static void block_mentioned(struct hidden *h, const tokens *all)
     }
 }
 
+static void judge_text(struct hidden *h, const struct token *all)
+{
+    judge_hidden_tokens(h, all);
+    judge_hidden_lives(h, all);
+}
+
 static void judge_unscanned_file(struct analysis *a, const struct names *names, const char *path)
 {
     struct arena scratch = {0};
@@ -47,7 +53,7 @@ static void judge_unscanned_file(struct analysis *a, const struct names *names, 
         if (strings_have(&a->program->foreign_files, path))
             block_mentioned(&h, &all);
         else
-            judge_hidden_tokens(&h, all.at);
+            judge_text(&h, all.at);
     }
     arena_free(&scratch);
 }
@@ -123,7 +129,8 @@ static indexes lists_in(struct analysis *a, const char *file)
 static void judge_inactive_branches(struct analysis *a, const struct names *names)
 {
     ranges all = distinct_ranges(a);
-    struct hidden h = {.a = a, .names = names, .where = "an inactive #if branch"};
+    struct hidden h = {
+        .a = a, .names = names, .where = "an inactive #if branch", .is_scanned = true};
     indexes lists = {0};
     EACH (const struct range, range, all) {
         const struct text *source = source_text(a->program, range->file);
@@ -139,7 +146,7 @@ static void judge_inactive_branches(struct analysis *a, const struct names *name
         uint32_t end = line_start(source->bytes, (uint32_t)MIN(range->end, source->len));
         tokens code = lex_all(&scratch, source->bytes, MIN(range->start, end), end);
         judge_items(&h, &lists, *range, &code);
-        judge_hidden_tokens(&h, code.at);
+        judge_text(&h, code.at);
         arena_free(&scratch);
     }
 }
@@ -149,12 +156,14 @@ void judge_hidden_text(struct analysis *a, const strings *files)
     struct names names = {0};
     names_init(a, &names);
     judge_inactive_branches(a, &names);
+    judge_macro_calls(a, &names);
+    judge_unused_macros(a, &names);
 
     struct map scanned = {0};
     EACH (const struct source, source, a->program->sources)
         map_add(a->arena, &scanned, (uintptr_t)source->path);
     EACH (const char *, file, *files) {
-        if (!one_of(path_extension(*file), source_extensions))
+        if (!one_of(path_extension(*file), source_extensions) || is_pool_header(*file))
             continue;
         const char *path = program_intern(a->program, *file);
         if (!map_has(&scanned, (uintptr_t)path))

@@ -14,6 +14,8 @@ static void find_active_lines(struct analysis *a, struct map *lines)
     const struct program *program = a->program;
     EACH (const struct op, op, program->ops)
         map_add(a->arena, lines, line_key(op->place));
+    EACH (const struct site, site, program->sites)
+        map_add(a->arena, lines, line_key(site->place));
     EACH (const struct call, call, program->calls)
         map_add(a->arena, lines, line_key(call->place));
     EACH (const struct variable, variable, program->variables)
@@ -69,8 +71,29 @@ static void add_type_name(struct analysis *a, struct map *names, const char *nam
                   file && ends_with(file, ".c") ? hash_mix(key, (uintptr_t)file) : key) = type;
 }
 
+static void index_fields(struct analysis *a, struct names *names)
+{
+    EACH (const struct site, site, a->program->sites) {
+        map_add(a->arena, &names->spelled_sites,
+                hash_mix((uintptr_t)site->name.file, site->name.offset));
+        map_add(a->arena, &names->users, hash_mix((uintptr_t)site->place.file, site->record));
+    }
+    for (uint32_t i = 0; i < a->program->records.len; i++) {
+        const struct record *record = record_info(a, i);
+        map_add(a->arena, &names->users, hash_mix((uintptr_t)record->place.file, i));
+        for (uint32_t k = 0; k < record->field_count; k++) {
+            uint32_t *last =
+                map_slot(a->arena, &names->fields, hash_string(0, record->fields[k].name));
+            PUSH(a->arena, names->named_fields, (struct named_field){i, k, *last});
+            *last = (uint32_t)names->named_fields.len - 1;
+        }
+    }
+}
+
 void names_init(struct analysis *a, struct names *names)
 {
+    names->macros = program_macros(a->program);
+    index_fields(a, names);
     const struct program *program = a->program;
     for (uint32_t i = 0; i < program->records.len; i++)
         add_type_name(a, &names->tags, program->records.at[i].tag, a->record_types[i]);
@@ -102,6 +125,11 @@ struct place hidden_place(struct hidden *h, struct token token)
         h->line++;
     h->line_offset = token.start;
     return (struct place){h->file, h->line, token.start - line_start(bytes, token.start) + 1};
+}
+
+bool is_hidden(struct hidden *h, struct token token)
+{
+    return !map_has(&h->names->active_lines, line_key(hidden_place(h, token)));
 }
 
 static struct guess guess_of_type(const struct analysis *a, uint32_t type)
@@ -149,11 +177,8 @@ void declare_local(struct hidden *h, struct token name, struct guess guess)
 }
 
 /* The nearest declaration above, since scopes are not known. */
-static struct guess guess_variable(struct hidden *h, struct token name)
+const struct variable *find_variable(struct hidden *h, struct token name)
 {
-    uint32_t local = map_get(&h->locals, token_key(name));
-    if (local != NONE)
-        return (struct guess){local >> 2 ? (local >> 2) - 1 : BYTES, (int)(local & 3)};
     const struct variable *all = h->a->program->variables.at, *nearest = NULL;
     uint32_t index = map_get(&h->names->variables, hash_mix(token_key(name), (uintptr_t)h->file));
     uint32_t line = index == NONE ? 0 : hidden_place(h, name).line;
@@ -164,13 +189,24 @@ static struct guess guess_variable(struct hidden *h, struct token name)
     index = map_get(&h->names->variables, token_key(name));
     if (!nearest && index != NONE)
         nearest = &all[index];
-    return guess_of_type(h->a, nearest ? nearest->type : NONE);
+    return nearest;
+}
+
+static struct guess guess_variable(struct hidden *h, struct token name)
+{
+    uint32_t local = map_get(&h->locals, token_key(name));
+    if (local != NONE)
+        return (struct guess){local >> 2 ? (local >> 2) - 1 : BYTES, (int)(local & 3)};
+    const struct variable *variable = find_variable(h, name);
+    return guess_of_type(h->a, variable ? variable->type : NONE);
 }
 
 static struct guess guess_member(const struct hidden *h, struct guess owner, struct token name)
 {
     if (owner.type >= BYTES)
         return (struct guess){NONE, 0};
+    if (h->owners)
+        *map_slot(h->arena, h->owners, name.start) = record_in(h->a, owner.type);
     const struct record *record = record_info(h->a, record_in(h->a, owner.type));
     uint32_t field = record_field(record, token_text(h->arena, name));
     return guess_of_type(h->a, field == NONE ? NONE : record->fields[field].type);
@@ -193,8 +229,9 @@ struct guess guess_expression(struct hidden *h, const struct token **at)
             return guess;
         *at = is_cast ? close + 1 : token + 1;
         guess = guess_expression(h, at);
+        const struct token *name = token + 1;
         if (is_cast)
-            return guess;
+            return h->owners ? (struct guess){guess_type_name(h, &name).type, 1} : guess;
         token = close;
     } else if (token->kind == TOKEN_WORD && !token_is(token[1], "(")) {
         guess = guess_variable(h, *token);

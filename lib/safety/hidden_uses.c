@@ -6,13 +6,12 @@ static bool is_struct_pointer(struct guess guess)
     return guess.type < BYTES && guess.depth == 1;
 }
 
-/* False if another unit, or another inclusion, compiled that line after all. */
 static bool hidden_cause(struct hidden *h, struct token token, const char *what,
                          struct cause *cause)
 {
     struct place place = hidden_place(h, token);
     *cause = cause_at(h->a, NULL, &place, "hidden-use", "%s %s", h->where, what);
-    return !map_has(&h->names->active_lines, hash_mix((uintptr_t)place.file, place.line));
+    return is_hidden(h, token);
 }
 
 static void block_use(struct hidden *h, uint32_t type, struct token token, const char *what)
@@ -158,19 +157,18 @@ static bool is_measured(struct hidden *h, uint32_t type, const struct token *tok
     return false;
 }
 
-static bool reads_bytes(struct hidden *h, const struct token *call, uint32_t argument,
-                        uint32_t type)
+bool reads_bytes(struct hidden *h, const struct token *call, uint32_t argument, uint32_t type)
 {
     struct analysis *a = h->a;
     const char *name = token_text(h->arena, *call);
     uint32_t index = map_get(&h->names->functions, token_key(*call));
     const struct model *model = library_model(name);
     const struct token *close = token_match(call + 1);
-    bool has_sizeof = is_measured(h, type, call, close);
+    bool has_sizeof = type != NONE && is_measured(h, type, call, close);
     if (model) {
         char role = library_role(model, argument);
         bool is_whole = has_sizeof && !mentions(call, close, "offsetof -");
-        return role == 'r' || role == 'e' || ((role == 'f' || role == 'c') && !is_whole);
+        return role == 'r' || role == 'e' || (type != NONE && strchr("fc", role) && !is_whole);
     }
     if (index == NONE)
         return has_sizeof && !sounds_harmless(name);
@@ -181,6 +179,28 @@ static bool reads_bytes(struct hidden *h, const struct token *call, uint32_t arg
     return is_opaque_node(a, formal) && h->names->reaches_bytes[formal];
 }
 
+/* What a scanned `void *` holds is known, so its use here can join the others. */
+static void use_opaque(struct hidden *h, const struct token *call, uint32_t argument,
+                       const struct token *token)
+{
+    if (token_is(*token, "(") && token_is(token_match(token)[-1], "*"))
+        token = token_match(token) + 1;
+    const struct variable *variable =
+        token->kind == TOKEN_WORD && token_in(token[1], ", )") ? find_variable(h, *token) : NULL;
+    if (!variable || element_of(h->a, variable->type) != h->a->void_pointer ||
+        map_has(&h->locals, token_key(*token)) || !is_hidden(h, *token))
+        return;
+    bool frees = token_in(*call, "free realloc");
+    if (!frees && !reads_bytes(h, call, argument, NONE))
+        return;
+    struct call *source = NEW(h->a->program->arena, struct call, 1);
+    source->place = hidden_place(h, *call);
+    source->spelling = (struct spelling){h->file, call->start};
+    add_use(h->a, frees ? USE_RELEASE : USE_RAW, &source->place, token_text(h->a->arena, *call),
+            variable->node)
+        ->source = source;
+}
+
 static void judge_call(struct hidden *h, const struct token *call)
 {
     const struct token *close = token_match(call + 1);
@@ -188,6 +208,7 @@ static void judge_call(struct hidden *h, const struct token *call)
     uint32_t argument = 0;
     for (const struct token *token = call + 2; token < close; token++, argument++) {
         const struct token *start = token;
+        use_opaque(h, call, argument, start);
         struct guess guess = guess_expression(h, &token);
         if (is_struct_pointer(guess) && reads_bytes(h, call, argument, guess.type))
             block_use(

@@ -19,7 +19,7 @@ enum result {
  *   f  filled or moved as a block          n  length           m  number of such lengths
  *   k  kept and handed back later          o  receives what was kept
  *   h  receives heap memory                x  a function that it calls
- *   a  passed on to that function */
+ *   a  passed on to that function          d  a block of malloc    p  printed */
 struct model {
     const char *names, *roles;
     enum result result;
@@ -31,8 +31,8 @@ static const struct model models[] = {
     {"calloc", "mn", RETURNS_HEAP, NULL},
     {"aligned_alloc memalign", "-n", RETURNS_HEAP, NULL},
     {"posix_memalign", "h-n", RETURNS_NOTHING, NULL},
-    {"realloc", "-n", RETURNS_MOVED, NULL},
-    {"reallocarray", "-mn", RETURNS_MOVED, NULL},
+    {"realloc", "dn", RETURNS_MOVED, NULL},
+    {"reallocarray", "dmn", RETURNS_MOVED, NULL},
     {"mremap", "-nn-", RETURNS_MOVED, NULL},
     {"sbrk", "n", RETURNS_HEAP, NULL},
     {"mmap mmap64", "-n-", RETURNS_MAPPING, NULL},
@@ -61,8 +61,11 @@ static const struct model models[] = {
      RETURNS_FIRST, NULL},
     {"strdup strndup", "s", RETURNS_TEXT, NULL},
     {"expect expect_with_probability assume_aligned", "-", RETURNS_FIRST, NULL},
-    {"free munmap madvise posix_madvise mlock munlock mprotect malloc_usable_size printf fprintf "
-     "sprintf snprintf dprintf asprintf vprintf vfprintf vsprintf vsnprintf vasprintf vdprintf "
+    {"free malloc_usable_size", "d", RETURNS_NOTHING, NULL},
+    {"printf fprintf sprintf dprintf asprintf", "p", RETURNS_NOTHING, NULL},
+    {"snprintf", "--p", RETURNS_NOTHING, NULL},
+    {"cf_free cf_hint_ munmap madvise posix_madvise mlock munlock mprotect "
+     "vprintf vfprintf vsprintf vsnprintf vasprintf vdprintf "
      "syslog vsyslog warn warnx err errx error epoll_ctl epoll_wait epoll_pwait prefetch "
      "constant_p object_size dynamic_object_size va_end classify_type __assert_fail",
      "-", RETURNS_NOTHING, NULL},
@@ -138,6 +141,7 @@ static uint32_t kept_value(const struct application *app)
 static struct use *use_bytes(const struct application *app, enum use_kind kind, uint32_t node)
 {
     struct use *use = add_use(app->a, kind, app->place, app->name, node);
+    use->source = app->call.pointer == NONE ? app->call.source : NULL;
     use->size = argument_with(app, 'n');
     use->count = argument_with(app, 'm');
     return use;
@@ -197,6 +201,10 @@ static void apply_role(const struct application *app, uint32_t i)
         add_use(a, USE_STRING, app->place, app->name, argument(app, i));
     else if (role == 'n' || role == 'm')
         add_use(a, USE_LENGTH, app->place, app->name, argument(app, i));
+    else if (role == 'd')
+        use_bytes(app, USE_RELEASE, argument(app, i));
+    else if (role == 'p' && is_integer_node(a, argument(app, i)))
+        add_use(a, USE_NUMBER, app->place, app->name, argument(app, i));
     else if (role == 'k')
         add_flow(a, app->place, argument(app, i), kept_value(app));
     else if (role == 'o')

@@ -427,6 +427,11 @@ void judge_memory(struct analysis *a, const copies *copied)
     add_origins(&m);
     for (uint32_t i = 0; i < m.regions.len; i++)
         follow_region(&m, i);
+    EACH (const struct region, region, m.regions)
+        EACH (const struct view, view, region->views)
+            if (!view->is_copy && record_in(a, view->type) != NONE)
+                PUSH(a->arena, a->placings,
+                     (struct placing){view->place, view->type, region->origin.call});
     do {
         spread(&m);
         EACH (const struct region, region, m.regions)

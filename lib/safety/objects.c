@@ -131,6 +131,7 @@ static void judge_block_use(struct objects *o, uint32_t type, const struct visit
         PUSH(a->arena, o->copied, (struct copied){index, type, visit->flags});
     if (record_in(a, type) == NONE)
         return;
+    PUSH(a->arena, a->block_uses, (struct copied){index, type, visit->flags});
     if (visit->flags & SHIFTED)
         block_shifted(a, type, visit, use->place);
     else

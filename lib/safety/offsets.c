@@ -143,6 +143,9 @@ static void follow_distance(struct analysis *a, const struct op *op, const struc
         /* From the start of an array, it is only a position in that array. */
         if (i && !ends[0] && type_info(a, field->type)->kind == TYPE_ARRAY)
             continue;
+        add_pin(
+            a, record_in(a, offset.type), PIN_HOT, offset.field,
+            cause_at(a, NULL, &op->place, "offsetof", "the offset of '%s' is taken", field->name));
         follow_offset(a, offset, adjusts);
     }
 }
@@ -162,6 +165,9 @@ void judge_offsets(struct analysis *a)
             follow_distance(a, op, &field_ops, adjusts);
         if (op->kind != OP_OFFSETOF)
             continue;
+        add_pin(a, record_in(a, op->type), PIN_HOT, op->field,
+                cause_at(a, NULL, &op->place, "offsetof", "the offset of '%s' is taken",
+                         record_info(a, record_in(a, op->type))->fields[op->field].name));
         /* Of the steps of `offsetof(T, a.b)`, only the first names the struct that is meant. */
         bool is_inner = !map_add(a->arena, &started, op->to);
         follow_offset(a,

@@ -158,13 +158,35 @@ static void find_broken_files(struct ownership *o)
                 map_get(&units, source->unit);
 }
 
+static void judge_declaration(struct analysis *a, const struct variable *defined,
+                              const struct variable *declared)
+{
+    uint32_t is = element_of(a, defined->type), seen = element_of(a, declared->type);
+    if (is == seen || type_info(a, seen)->kind == TYPE_INCOMPLETE)
+        return;
+    struct cause cause = cause_at(a, NULL, &declared->place, "cast",
+                                  "'%s' is declared here with another type", declared->name);
+    block_layout(a, is, cause);
+    block_layout(a, seen, cause);
+}
+
 /* A variable that is declared and used, but defined in no scanned file, has its value elsewhere. */
 static void judge_external_variables(struct analysis *a)
 {
     struct map defined = {0};
-    EACH (const struct variable, variable, a->program->variables)
-        if (variable->is_global && variable->is_definition)
-            map_add(a->arena, &defined, (uintptr_t)variable->name);
+    for (uint32_t i = 0; i < a->program->variables.len; i++) {
+        const struct variable *variable = &a->program->variables.at[i];
+        if (variable->is_global && variable->is_definition) {
+            uint32_t *first = map_slot(a->arena, &defined, (uintptr_t)variable->name);
+            *first = *first == NONE ? i : MANY;
+        }
+    }
+    EACH (const struct variable, variable, a->program->variables) {
+        uint32_t index =
+            variable->is_definition ? NONE : map_get(&defined, (uintptr_t)variable->name);
+        if (index < MANY)
+            judge_declaration(a, &a->program->variables.at[index], variable);
+    }
     EACH (const struct variable, variable, a->program->variables)
         if (variable->is_global && !map_has(&defined, (uintptr_t)variable->name) &&
             record_in(a, variable->type) != NONE)

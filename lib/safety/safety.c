@@ -21,13 +21,16 @@ struct verdict *safety_analyse(struct program *program)
     judge_ownership(&a, &files);
     judge_definitions(&a);
     judge_unions(&a);
+    judge_evaluation_order(&a);
+    judge_hidden_text(&a, &files);
+    graph_index(&a);
     /* Offsets and casts start further labels, and memory needs to know what objects explain. */
     judge_offsets(&a);
     judge_casts(&a);
     copies copied = judge_objects(&a);
     judge_memory(&a, &copied);
     judge_parts(&a);
-    judge_hidden_text(&a, &files);
+    judge_lives(&a);
     progress_done();
 
     arena_free(&a.round);

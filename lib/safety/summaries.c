@@ -121,6 +121,7 @@ static uint32_t actual_for(struct analysis *a, uint32_t call, uint32_t node)
 static void lift_to_call(struct analysis *a, struct use use, uint32_t call)
 {
     bool is_pair = use.twin != NONE;
+    use.source = NULL;
     use.node = actual_for(a, call, use.node);
     use.other = actual_for(a, call, use.other);
     use.size = actual_for(a, call, use.size);

@@ -45,28 +45,34 @@ static struct cause as_member(struct analysis *a, struct cause cause, const stru
     return cause;
 }
 
-static void block_deep(struct analysis *a, uint32_t type, struct cause cause, bool is_exposed)
+static void block_deep(struct analysis *a, uint32_t type, unsigned changes, struct cause cause,
+                       bool is_exposed)
 {
     uint32_t index = record_in(a, type);
     if (index == NONE || has_enough(a, type, cause.kind))
         return;
-    block(a, index, ALL_CHANGES, cause);
+    block(a, index, changes, cause);
     if (is_exposed && !a->exposed[index])
         a->exposed[index] = memcpy(NEW(a->arena, struct cause, 1), &cause, sizeof cause);
     const struct record *record = record_info(a, index);
     for (uint32_t i = 0; i < record->field_count; i++)
         if (record_in(a, record->fields[i].type) != NONE)
-            block_deep(a, record->fields[i].type, as_member(a, cause, record), is_exposed);
+            block_deep(a, record->fields[i].type, changes, as_member(a, cause, record), is_exposed);
 }
 
 void block_layout(struct analysis *a, uint32_t type, struct cause cause)
 {
-    block_deep(a, type, cause, false);
+    block_deep(a, type, ALL_CHANGES, cause, false);
+}
+
+void block_split(struct analysis *a, uint32_t type, struct cause cause)
+{
+    block_deep(a, type, CHANGE_BIT(CHANGE_SPLIT), cause, false);
 }
 
 void expose(struct analysis *a, uint32_t type, struct cause cause)
 {
-    block_deep(a, type, cause, true);
+    block_deep(a, type, ALL_CHANGES, cause, true);
 }
 
 static bool is_new_pin(struct analysis *a, uint32_t record, enum pin_kind kind, uint32_t field)
@@ -77,9 +83,21 @@ static bool is_new_pin(struct analysis *a, uint32_t record, enum pin_kind kind, 
 void add_pin(struct analysis *a, uint32_t record, enum pin_kind kind, uint32_t field,
              struct cause cause)
 {
-    if (field && field < record_info(a, record)->field_count && is_new_pin(a, record, kind, field))
+    /* No field can cross the struct's end, but a split would move the last one out. */
+    uint32_t count = record_info(a, record)->field_count;
+    if (kind == PIN_FENCE && count && field == count)
+        add_pin(a, record, PIN_HOT, field - 1, cause);
+    if ((field || kind == PIN_HOT) && field < count && is_new_pin(a, record, kind, field))
         PUSH(a->program->arena, a->verdicts[record].pins,
-             (struct pin){kind, field, kept(a, cause)});
+             (struct pin){kind, field, kept(a, cause), NONE});
+}
+
+void pin_after(struct analysis *a, uint32_t record, uint32_t field, uint32_t earlier,
+               struct cause cause)
+{
+    if (is_new_pin(a, record, PIN_AFTER, field * MAX_FIELDS + earlier))
+        PUSH(a->program->arena, a->verdicts[record].pins,
+             (struct pin){PIN_AFTER, field, kept(a, cause), earlier});
 }
 
 void pin_size(struct analysis *a, uint32_t type, enum pin_kind kind, struct cause cause)
@@ -87,7 +105,7 @@ void pin_size(struct analysis *a, uint32_t type, enum pin_kind kind, struct caus
     uint32_t index = record_in(a, type);
     if (index == NONE || !is_new_pin(a, index, kind, 0))
         return;
-    PUSH(a->program->arena, a->verdicts[index].pins, (struct pin){kind, 0, kept(a, cause)});
+    PUSH(a->program->arena, a->verdicts[index].pins, (struct pin){kind, 0, kept(a, cause), NONE});
     const struct record *record = record_info(a, index);
     for (uint32_t i = 0; i < record->field_count; i++)
         if (record_in(a, record->fields[i].type) != NONE)

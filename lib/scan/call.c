@@ -18,10 +18,17 @@ static void add_arguments(struct scanner *s, const struct tree *tree, struct cal
     for (uint32_t i = 0; i < count && s->sized_type == NONE; i++)
         s->sized_type = sized_struct(s, &arguments[i]);
 
+    bool is_in_macro = is_in_macro_body(clang_getCursorLocation(tree->cursor));
     /* Calls among the arguments add operands of their own. */
     struct operand *operands = NEW(&s->trees, struct operand, count);
-    for (uint32_t i = 0; i < count; i++)
-        operands[i] = (struct operand){value_of(s, &arguments[i]), arguments[i].type};
+    for (uint32_t i = 0; i < count; i++) {
+        uint64_t effects = s->effects;
+        operands[i] =
+            (struct operand){.node = value_of(s, &arguments[i]), .type = arguments[i].type};
+        note_transfer(s, is_in_macro ? TRANSFER_OTHER : TRANSFER_CLONE, NULL, &arguments[i]);
+        operands[i].is_zero = is_constant_equal(&arguments[i], 0);
+        operands[i].has_effects = s->effects != effects;
+    }
     s->sized_type = outer_sized;
 
     call->first_argument = (uint32_t)s->program->operands.len;
@@ -48,6 +55,7 @@ uint32_t call_value(struct scanner *s, const struct tree *tree)
     struct call call = {.place = place_of(s, tree),
                         .caller = s->function.key,
                         .name = "",
+                        .is_on_failure = s->on_failure > 0,
                         .pointer = callee ? NONE : value_of(s, tree->children.at),
                         .result = is_tracked(s, tree->type) ? temporary(s, tree->type) : NONE};
     if (callee) {
@@ -86,7 +94,9 @@ static uint32_t atomic_object(struct scanner *s, const struct tree *tree)
  * pointers to such values. */
 uint32_t atomic_value(struct scanner *s, const struct tree *tree)
 {
-    s->effects++;
+    note_store(s, tree->children.at, true);
+    if (kind_of(s, tree->children.at) == TYPE_POINTER)
+        note_opaque_transfer(s, tree, type_at(s, tree->children.at->type)->target);
     uint32_t object = atomic_object(s, tree);
     if (object != NONE && !is_tracked(s, s->program->nodes.at[object].type))
         object = NONE;

@@ -219,6 +219,7 @@ static uint32_t compute(struct scanner *s, const struct tree *tree)
     case CXCursor_CallExpr:
         return call_value(s, tree);
     case CXCursor_StmtExpr:
+        note_opaque_transfer(s, tree, tree->type);
         return block_value(s, children);
     case CXCursor_InitListExpr:
         initialise(s, NONE, tree->type, tree);

@@ -215,11 +215,15 @@ static void initialise_list(struct scanner *s, uint32_t node, uint32_t type,
         while (!fills_whole(s, member_type(s, LAST(at.levels)), value) &&
                enter(&at, member_type(s, LAST(at.levels))))
             continue;
-        uint64_t effects = s->effects;
+        uint64_t effects = s->effects, stores = s->stores;
+        uint32_t first_call = (uint32_t)s->program->calls.len;
         initialise_member(&at, node, value, path);
         if (is_kept) {
             items[count] = describe_item(&at, item, value);
             items[count].designated_steps = designated_steps;
+            items[count].first_call = first_call;
+            items[count].call_count = (uint32_t)s->program->calls.len - first_call;
+            items[count].has_stores = s->stores != stores;
             items[count++].has_effects = s->effects != effects;
         }
         advance(&at);
@@ -245,6 +249,7 @@ static void initialise_at(struct scanner *s, uint32_t node, uint32_t type, const
     if (node != NONE && type_at(s, s->program->nodes.at[node].type)->kind == TYPE_BYTE &&
         !is_constant_equal(value, 0))
         emit_once(s, value, OP_BYTE, node, ACCESS_WRITE);
+    note_opaque_transfer(s, value, value->type);
     uint64_t outer_shape = s->shape;
     s->shape = 0;
     if (bare(value)->kind == CXCursor_StringLiteral)

@@ -25,7 +25,8 @@ const struct file_info *file_of(struct scanner *s, CXFile file)
             .path = program_intern(s->program, path_resolve(s->arena, s->directory, name))};
         info.bytes = clang_getFileContents(s->unit, file, &info.size);
         info.in_project =
-            path_within(info.path, s->program->root) || info.path == s->program->units.at[0].file;
+            (path_within(info.path, s->program->root) && !is_pool_header(info.path)) ||
+            info.path == s->program->units.at[0].file;
         PUSH(s->arena, s->files, info);
     }
     return &s->files.at[*id];

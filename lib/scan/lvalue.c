@@ -12,8 +12,7 @@ static const struct tree *unwrap(const struct tree *tree)
 
 static bool is_dereference(const struct tree *tree)
 {
-    return tree->kind == CXCursor_UnaryOperator &&
-           clang_getCursorUnaryOperatorKind(tree->cursor) == CXUnaryOperator_Deref;
+    return is_unary(tree, CXUnaryOperator_Deref);
 }
 
 static void add_site(struct scanner *s, const struct tree *tree, struct member member,
@@ -36,10 +35,12 @@ static struct member visit_member(struct scanner *s, const struct tree *tree, en
 {
     struct member member = member_of(s, clang_getCursorReferenced(tree->cursor));
     const struct tree *base = operand_of(tree);
-    if (base && kind_of(s, base) == TYPE_POINTER)
+    if (base && kind_of(s, base) == TYPE_POINTER) {
+        note_state(s);
         value_of(s, base);
-    else if (base)
+    } else if (base) {
         cell_of(s, base, access);
+    }
     if (member.field != NONE)
         add_site(s, tree, member, access);
     return member;
@@ -66,6 +67,7 @@ static uint32_t pointed_cell(struct scanner *s, const struct tree *tree, enum ac
             use_as_number(s, subscript_index(s, tree));
         through = cell = cell_of(s, bare(pointer), access);
     } else {
+        note_state(s);
         through = address_of(s, tree, access);
         cell = cell_node(s, tree, through);
     }
@@ -96,6 +98,8 @@ uint32_t cell_of(struct scanner *s, const struct tree *tree, enum access access)
     if (tree->kind == CXCursor_DeclRefExpr) {
         CXCursor declaration = clang_getCursorReferenced(tree->cursor);
         uint32_t node = is_variable(declaration) ? variable_node(s, declaration) : NONE;
+        if (node != NONE && s->program->nodes.at[node].kind == NODE_GLOBAL)
+            note_state(s);
         s->shape = hash_string(s->shape, node == NONE ? "" : s->program->nodes.at[node].name);
         return node;
     }

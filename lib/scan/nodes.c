@@ -28,8 +28,11 @@ uint64_t linkage_key(struct scanner *s, CXCursor declaration)
 void want_definition(struct scanner *s, CXCursor declaration)
 {
     CXCursor definition = clang_getCursorDefinition(declaration);
-    if (!clang_Cursor_isNull(definition) && map_add(s->arena, &s->walked, identity(definition)) &&
-        !is_in_project(s, definition))
+    if (clang_Cursor_isNull(definition) || !map_add(s->arena, &s->walked, identity(definition)) ||
+        is_in_project(s, definition))
+        return;
+    const char *file = place_at(s, clang_getCursorLocation(definition)).file;
+    if (!file || !is_pool_header(file))
         PUSH(s->arena, s->wanted, definition);
 }
 

@@ -45,7 +45,7 @@ uint32_t step_pointer(struct scanner *s, const struct tree *at, const struct tre
 
 static uint32_t increment(struct scanner *s, const struct tree *tree, enum op_kind kind)
 {
-    s->effects++;
+    note_store(s, tree->children.at, true);
     uint32_t cell = cell_of(s, tree->children.at, ACCESS_READ_WRITE);
     if (cell == NONE || !is_tracked(s, tree->type))
         return NONE;
@@ -119,9 +119,10 @@ static uint32_t arithmetic_value(struct scanner *s, const struct tree *tree, enu
 static uint32_t assignment_value(struct scanner *s, const struct tree *tree,
                                  enum CXBinaryOperatorKind op)
 {
-    s->effects++;
     const struct tree *right = &tree->children.at[1];
     bool is_plain = op == CXBinaryOperator_Assign;
+    note_store(s, tree->children.at, !is_plain);
+    note_transfer(s, TRANSFER_ASSIGN, tree->children.at, right);
     uint32_t cell = cell_of(s, tree->children.at, is_plain ? ACCESS_WRITE : ACCESS_READ_WRITE);
     if (!is_tracked(s, tree->type))
         cell = NONE;

@@ -42,9 +42,12 @@ struct scanner {
 
     /* About the declaration being walked. */
     struct function function;
-    struct map memo;  /* ops that need not be written down twice */
-    uint64_t shape;   /* a running hash of all that was met */
-    uint64_t effects; /* a running count of calls and assignments */
+    struct map memo;         /* ops that need not be written down twice */
+    uint64_t shape;          /* a running hash of all that was met */
+    uint64_t effects;        /* a running count of calls and assignments */
+    uint64_t stores;         /* the same without the calls */
+    uint32_t on_failure;     /* above 0 in code that runs only when something has failed */
+    const struct tree *body; /* of the function, or NULL */
     uint32_t loop_depth;
     uint32_t unevaluated;
     uint32_t sized_type; /* a struct whose sizeof is among the arguments of the current call */
@@ -108,6 +111,10 @@ const struct tree *operand_of(const struct tree *tree);
 const struct tree *bare(const struct tree *tree);
 const struct tree *uncast(const struct tree *tree);
 bool is_offsetof(const struct tree *tree);
+bool is_unary(const struct tree *tree, enum CXUnaryOperatorKind kind);
+bool is_binary(const struct tree *tree, enum CXBinaryOperatorKind kind);
+/* The name of the function that a call names, or "". */
+const char *called_name(struct scanner *s, const struct tree *call);
 bool constant_value(const struct tree *tree, int64_t *value);
 bool is_constant_equal(const struct tree *tree, int64_t wanted);
 
@@ -159,6 +166,27 @@ uint32_t atomic_value(struct scanner *s, const struct tree *tree);
 
 /* initialiser.c */
 void initialise(struct scanner *s, uint32_t node, uint32_t type, const struct tree *value);
+
+/* effects.c */
+void note_store(struct scanner *s, const struct tree *target, bool is_update);
+void note_state(struct scanner *s);
+/* The pointer that the condition tests, or NULL. `*is_null` is what it is if that holds. */
+const struct tree *tested_pointer(const struct scanner *s, const struct tree *condition,
+                                  bool *is_null);
+/* Whether a branch of an `if` or `while`, or what follows an `if`, runs only on failure. */
+bool is_failure_branch(struct scanner *s, const struct tree *statement, const struct tree *branch);
+bool returns_on_success(const struct scanner *s, const struct tree *statement);
+
+/* transfer.c */
+/* Notes a copy of `from`, if that is a struct. `to` is NULL unless it is an assignment. */
+void note_transfer(struct scanner *s, enum transfer_kind kind, const struct tree *to,
+                   const struct tree *from);
+void note_opaque_transfer(struct scanner *s, const struct tree *at, uint32_t type);
+/* Whether a goto or a switch can get past the declaration into its scope. */
+bool can_skip(const struct tree *body, const struct tree *variable);
+
+/* neighbours.c */
+void find_neighbours(struct scanner *s, const struct tree *body);
 
 /* statement.c */
 void walk(struct scanner *s, const struct tree *tree);

@@ -7,32 +7,38 @@ static void walk_children(struct scanner *s, const struct tree *tree)
         walk(s, child);
 }
 
-static void add_variable(struct scanner *s, CXCursor cursor, uint32_t type, const char *name)
+/* Returns NULL for a variable that can hold neither a struct nor an address. */
+static struct variable *add_variable(struct scanner *s, CXCursor cursor, uint32_t type)
 {
-    uint32_t element = program_element(s->program, type);
+    uint32_t element = program_element(s->program, type), node = variable_node(s, cursor);
     const struct type *t = type_at(s, element);
     if (t->kind != TYPE_POINTER && t->kind != TYPE_RECORD && element == type)
-        return;
+        return NULL;
     CXSourceLocation location = clang_getCursorLocation(cursor);
     bool is_extern = clang_Cursor_getStorageClass(cursor) == CX_SC_Extern;
-    struct variable variable = {.place = place_at(s, location),
-                                .spelling = spelling_at(s, location),
-                                .name = name,
-                                .type = type,
-                                .is_global = clang_getCursorLinkage(cursor) != CXLinkage_NoLinkage,
-                                .is_static = clang_Cursor_hasVarDeclGlobalStorage(cursor) == 1,
-                                .is_parameter = cursor.kind == CXCursor_ParmDecl,
-                                .is_definition = !is_extern || clang_isCursorDefinition(cursor)};
+    struct variable variable = {
+        .place = place_at(s, location),
+        .spelling = spelling_at(s, location),
+        .name = s->program->nodes.at[node].name,
+        .type = type,
+        .node = node,
+        .list = NONE,
+        .is_global = clang_getCursorLinkage(cursor) != CXLinkage_NoLinkage,
+        .is_static = clang_Cursor_hasVarDeclGlobalStorage(cursor) == 1,
+        .is_parameter = cursor.kind == CXCursor_ParmDecl,
+        .is_definition = !is_extern || clang_isCursorDefinition(cursor),
+        .is_const = clang_isConstQualifiedType(clang_getCanonicalType(clang_getCursorType(cursor))),
+        .is_thread_local = clang_getCursorTLSKind(cursor) != CXTLS_None,
+        .in_function = s->body != NULL};
     PUSH(s->arena, s->program->variables, variable);
+    return &LAST(s->program->variables);
 }
 
 static void walk_variable(struct scanner *s, const struct tree *tree)
 {
     uint32_t type = type_of(s, clang_getCursorType(tree->cursor));
     uint32_t node = variable_node(s, tree->cursor);
-    const char *name = s->program->nodes.at[node].name;
-    name_if_unnamed(s, type, name);
-    add_variable(s, tree->cursor, type, name);
+    name_if_unnamed(s, type, s->program->nodes.at[node].name);
 
     bool has_value = !clang_Cursor_isNull(clang_Cursor_getVarDeclInitializer(tree->cursor));
     const struct tree *value = has_value ? operand_of(tree) : NULL;
@@ -44,6 +50,19 @@ static void walk_variable(struct scanner *s, const struct tree *tree)
             use_as_number(s, child); /* a variable length */
         else
             walk_unevaluated(s, child);
+
+    struct variable *variable = add_variable(s, tree->cursor, type);
+    if (!variable || program_record_of(s->program, type) == NONE)
+        return;
+    variable->has_value = value != NULL;
+    variable->can_be_skipped = s->body && !variable->is_static && can_skip(s->body, tree);
+    if (value && value->kind == CXCursor_InitListExpr)
+        variable->list = (uint32_t)s->program->init_lists.len - 1;
+    else if (value)
+        note_transfer(s,
+                      is_in_macro_body(clang_getCursorLocation(tree->cursor)) ? TRANSFER_OTHER
+                                                                              : TRANSFER_CLONE,
+                      NULL, value);
 }
 
 static void add_formals(struct scanner *s, CXCursor cursor)
@@ -54,8 +73,8 @@ static void add_formals(struct scanner *s, CXCursor cursor)
         CXCursor formal = clang_Cursor_getArgument(cursor, i);
         uint32_t index = variable_node(s, formal);
         struct node node = s->program->nodes.at[index];
-        add_variable(s, formal, node.type, node.name);
-        PUSH(s->arena, s->program->operands, (struct operand){index, node.type});
+        add_variable(s, formal, node.type);
+        PUSH(s->arena, s->program->operands, (struct operand){.node = index, .type = node.type});
     }
 }
 
@@ -75,8 +94,10 @@ static void walk_function(struct scanner *s, const struct tree *tree)
         s->function.variadic =
             new_node(s, pointer_to(s, basic_type(s, TYPE_VOID, 0)), NODE_CELL, "...");
     add_formals(s, cursor);
+    s->body = &LAST(tree->children);
+    walk(s, s->body);
+    find_neighbours(s, s->body);
     PUSH(s->arena, s->program->functions, s->function);
-    walk(s, &LAST(tree->children));
 }
 
 /* What is left of a declaration are lengths, widths, assertions and operands of typeof. */
@@ -117,11 +138,32 @@ static void walk_branch(struct scanner *s, const struct tree *tree)
 {
     const struct tree *condition =
         tree->kind == CXCursor_DoStmt ? &LAST(tree->children) : tree->children.at;
-    EACH (const struct tree, child, tree->children)
-        if (child == condition && clang_isExpression(child->kind))
+    EACH (const struct tree, child, tree->children) {
+        if (child == condition && clang_isExpression(child->kind)) {
             use_as_condition(s, child);
-        else
-            walk(s, child);
+            continue;
+        }
+        bool is_failure = is_failure_branch(s, tree, child);
+        s->on_failure += is_failure;
+        walk(s, child);
+        s->on_failure -= is_failure;
+    }
+}
+
+static void walk_block(struct scanner *s, const struct tree *tree)
+{
+    uint32_t outer = s->on_failure;
+    EACH (const struct tree, child, tree->children) {
+        walk(s, child);
+        s->on_failure += returns_on_success(s, child);
+    }
+    s->on_failure = outer;
+}
+
+static void walk_return(struct scanner *s, const struct tree *value)
+{
+    note_opaque_transfer(s, value, value->type);
+    assign_to(s, s->function.result, value);
 }
 
 void walk(struct scanner *s, const struct tree *tree)
@@ -138,7 +180,9 @@ void walk(struct scanner *s, const struct tree *tree)
     else if (clang_isDeclaration(tree->kind))
         walk_declaration(s, tree);
     else if (tree->kind == CXCursor_ReturnStmt && operand_of(tree))
-        assign_to(s, s->function.result, operand_of(tree));
+        walk_return(s, operand_of(tree));
+    else if (tree->kind == CXCursor_CompoundStmt)
+        walk_block(s, tree);
     else if (tree->kind == CXCursor_GCCAsmStmt)
         walk_assembly(s, tree);
     else if (tree->kind == CXCursor_IfStmt || tree->kind == CXCursor_WhileStmt ||
@@ -173,7 +217,9 @@ static void close_chunk(struct scanner *s, const struct tree *tree, size_t first
                           (uint32_t)p->ops.len,
                           (uint32_t)p->functions.len,
                           (uint32_t)p->calls.len,
-                          (uint32_t)p->init_lists.len};
+                          (uint32_t)p->init_lists.len,
+                          (uint32_t)p->transfers.len,
+                          (uint32_t)p->neighbours.len};
     PUSH(s->arena, p->chunks, chunk);
 }
 
@@ -186,6 +232,7 @@ void walk_top_level(struct scanner *s, CXCursor cursor)
     s->memo = (struct map){0};
     s->shape = cursor.kind;
     s->sized_type = NONE;
+    s->body = NULL;
     size_t first_node = s->program->nodes.len;
     struct tree tree = tree_build(s, cursor);
     walk(s, &tree);

@@ -116,3 +116,23 @@ bool is_constant_equal(const struct tree *tree, int64_t wanted)
     tree = uncast(tree);
     return !tree->has_layout && constant_value(tree, &value) && value == wanted;
 }
+
+bool is_unary(const struct tree *tree, enum CXUnaryOperatorKind kind)
+{
+    return tree->kind == CXCursor_UnaryOperator &&
+           clang_getCursorUnaryOperatorKind(tree->cursor) == kind;
+}
+
+bool is_binary(const struct tree *tree, enum CXBinaryOperatorKind kind)
+{
+    return tree->kind == CXCursor_BinaryOperator &&
+           clang_getCursorBinaryOperatorKind(tree->cursor) == kind;
+}
+
+const char *called_name(struct scanner *s, const struct tree *call)
+{
+    const struct tree *callee = call->kind == CXCursor_CallExpr ? uncast(call->children.at) : NULL;
+    return callee && callee->kind == CXCursor_DeclRefExpr
+               ? take_string(s, clang_getCursorSpelling(callee->cursor))
+               : "";
+}

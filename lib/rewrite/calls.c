@@ -1,0 +1,171 @@
+/* The calls that allocate, clear, copy, sort and free objects, and the hints for allocations. */
+#include "rewrite/conversion.h"
+
+#include "model/profile.h"
+
+static const char *plain_name(const struct call *call)
+{
+    return call->name + (starts_with(call->name, "__builtin_") ? strlen("__builtin_") : 0);
+}
+
+static const char *allocation_macro(struct conversion *c, struct carrier *carrier,
+                                    const struct handling *h)
+{
+    struct arena *arena = c->editor->arena;
+    strings formals = {0}, actuals = {0};
+    for (uint32_t i = 0; i < h->call->argument_count; i++) {
+        const char *other = arena_printf(arena, "arg%u", i + 1);
+        PUSH(arena, formals,
+             i == h->size    ? "size"
+             : i == h->count ? "count"
+             : i == h->old   ? "old"
+                             : other);
+        PUSH(arena, actuals,
+             i == h->size    ? "cf_size"
+             : i == h->count ? "1"
+             : i == h->old   ? "cf_old"
+                             : other);
+    }
+    bool from_pool = c->is_pooled && carrier->record == c->plan->record && h->is_plain;
+    const char *macro = h->kind == HANDLE_RESIZE ? "CF_RESIZE"
+                        : !from_pool             ? "CF_BLOCK"
+                        : h->zeroes              ? "CF_NEW_ZEROED"
+                                                 : "CF_NEW";
+    return arena_printf(arena, "(%s) %s(%s, %s%s, %s(%s))", strings_join(arena, &formals, ", "),
+                        macro, descriptor_of(c, carrier), h->kind == HANDLE_RESIZE ? "old, " : "",
+                        h->count == NONE ? "size" : "cf_product(count, size)", h->call->name,
+                        strings_join(arena, &actuals, ", "));
+}
+
+static const char *handling_macro(struct conversion *c, struct carrier *carrier,
+                                  const struct handling *h)
+{
+    struct arena *arena = c->editor->arena;
+    const char *type = descriptor_of(c, carrier);
+    if (h->kind == HANDLE_FILL && h->call->argument_count == 2)
+        return arena_printf(arena, "(to, size) ((void)cf_fill(&%s, to, 0, size))", type);
+    if (h->kind == HANDLE_FILL)
+        return arena_printf(arena, "(to, byte, size) cf_fill(&%s, to, byte, size)", type);
+    if (h->kind == HANDLE_COPY)
+        return arena_printf(arena, "(to, from, size) cf_copy(&%s, to, from, size)", type);
+    if (h->kind == HANDLE_SORT)
+        return arena_printf(arena,
+                            "(base, count, size, compare) CF_SORT(%s, base, count, qsort(cf_base, "
+                            "cf_count, size, compare))",
+                            type);
+    return allocation_macro(c, carrier, h);
+}
+
+static void edit_handling(struct conversion *c, struct carrier *carrier, const struct handling *h)
+{
+    if (!c->plan->is_cold && !(h->kind == HANDLE_NEW && h->is_plain && h->is_single))
+        return;
+    struct mention at = {h->call->spelling, h->call->place};
+    const char *name = helper_for(c, carrier, plain_name(h->call), handling_macro(c, carrier, h));
+    PUSH(c->editor->arena, *c->wishes, (struct wish){at, name, c->plan->record});
+    carrier->is_sorted |= h->kind == HANDLE_SORT;
+    if (c->plan->is_cold)
+        require_one_definition(c->editor, c->plan->record, at);
+}
+
+/* A file that has used the struct by then has seen its definition, and so the header. */
+static bool has_seen_header(const struct conversion *c, struct spelling at)
+{
+    struct place place = source_place(c->editor->program, at.file, at.offset);
+    EACH (const struct site, site, c->editor->program->sites)
+        if (site->record == c->plan->record && site->place.file == at.file &&
+            site->place.line <= place.line)
+            return at.file != c->record->place.file;
+    return false;
+}
+
+static void edit_release(struct conversion *c, struct mention release)
+{
+    struct spelling at = release.spelling;
+    edit_replace(c->editor, c->plan->record, at.file,
+                 (struct span){at.offset, token_at(c->editor, at).end}, "cf_free");
+    require_one_definition(c->editor, c->plan->record, release);
+    if (!has_seen_header(c, at))
+        PUSH(c->editor->arena, c->needs_header, at);
+}
+
+void edit_calls(struct conversion *c)
+{
+    for (uint32_t i = 0; i < c->editor->program->records.len; i++)
+        for (size_t k = 0; c->carriers[i] && k < c->verdicts[i].life.handlings.len; k++)
+            edit_handling(c, c->carriers[i], &c->verdicts[i].life.handlings.at[k]);
+    const struct life *life = &c->verdicts[c->plan->record].life;
+    for (size_t i = 0; c->is_pooled && i < life->releases.len; i++)
+        edit_release(c, life->releases.at[i]);
+}
+
+static bool goes_through_cold_field(const struct conversion *c, const struct neighbour *neighbour)
+{
+    if (!c->plan->is_cold)
+        return false;
+    tokens all = lex_all(c->editor->arena, neighbour->hint, 0, (uint32_t)strlen(neighbour->hint));
+    for (size_t i = 1; i < all.len; i++) {
+        uint32_t field = record_field(c->record, token_text(c->editor->arena, all.at[i]));
+        if (token_in(all.at[i - 1], ". ->") && field != NONE && c->plan->is_cold[field])
+            return true;
+    }
+    return neighbour->field != NONE && c->plan->is_cold[neighbour->field];
+}
+
+static bool is_usable(const struct conversion *c, const struct neighbour *neighbour)
+{
+    return neighbour->value.file && byte_before(c->editor, neighbour->value) == '=' &&
+           !goes_through_cold_field(c, neighbour);
+}
+
+/* The link that the run followed most; then the best kind; then the first in the text. */
+static bool is_better(const struct conversion *c, const struct neighbour *x,
+                      const struct neighbour *y)
+{
+    const struct field_usage *usage = c->plan->usage;
+    if (usage && x->field != NONE && y->field != NONE &&
+        usage[x->field].reads != usage[y->field].reads)
+        return usage[x->field].reads > usage[y->field].reads;
+    return x->kind < y->kind;
+}
+
+static const struct neighbour *best_at(const struct conversion *c, struct spelling value)
+{
+    const struct neighbour *best = NULL;
+    EACH (const struct neighbour *const, other, c->verdicts[c->plan->record].life.neighbours)
+        if ((*other)->value.file == value.file && (*other)->value.offset == value.offset &&
+            is_usable(c, *other) && (!best || is_better(c, *other, best)))
+            best = *other;
+    return best;
+}
+
+static void add_hint(struct conversion *c, const struct neighbour *neighbour)
+{
+    static const char *const strategies[STRATEGY_COUNT] = {"CF_NEW_BLOCK", "CF_CLOSEST",
+                                                           "CF_FIRST_FIT"};
+    struct editor *editor = c->editor;
+    struct carrier *carrier = c->carriers[c->plan->record];
+    const char *name =
+        helper_for(c, carrier, "near",
+                   arena_printf(editor->arena, "(hint, call) CF_NEAR(%s, %s, hint, call)",
+                                descriptor_of(c, carrier), strategies[c->plan->strategy]));
+    uint32_t end;
+    find_stop(editor, neighbour->value, ", ;", &end);
+    edit_insert(editor, c->plan->record, neighbour->value.file, neighbour->value.offset,
+                arena_printf(editor->arena, "%s(%s, ", name, neighbour->hint));
+    edit_insert(editor, c->plan->record, neighbour->value.file, end, ")");
+}
+
+void edit_hints(struct conversion *c)
+{
+    bool has_hint = false;
+    EACH (const struct neighbour *const, neighbour, c->verdicts[c->plan->record].life.neighbours)
+        if (best_at(c, (*neighbour)->value) == *neighbour) {
+            add_hint(c, *neighbour);
+            has_hint = true;
+        }
+    if (!has_hint)
+        refuse(
+            c->editor, c->plan->record, c->record->place,
+            "its allocations that have a neighbour are inside macros, or link through cold fields");
+}

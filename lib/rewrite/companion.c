@@ -1,0 +1,111 @@
+/* The struct's own definition after a split, and what follows it: its cold part, its description.
+ */
+#include "rewrite/conversion.h"
+
+#include "model/split.h"
+#include "rewrite/fields.h"
+#include "rewrite/hoist.h"
+
+#include <ctype.h>
+
+enum { MALLOC_ALIGNMENT = 16 };
+
+static int trimmed_length(const char *text)
+{
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        length--;
+    return (int)length;
+}
+
+/* Returns the definition of the cold part. */
+static const char *split_definition(struct conversion *c)
+{
+    struct editor *editor = c->editor;
+    uint32_t record = c->plan->record;
+    struct split split = split_compute(editor->arena, c->record, c->plan);
+    uint32_t hot_count = split.hot.field_count - 1;
+    struct body body;
+    const char *problem = body_parse(editor->program, record, &body), *file = c->record->place.file;
+    if (problem || split.cold.align > MALLOC_ALIGNMENT) {
+        refuse(editor, record, c->record->place, "%s",
+               problem ? problem : "a cold field needs more alignment than malloc gives");
+        return "";
+    }
+    hoist_types(editor, record, &body, split.order);
+    const char *hot = fields_text(editor, record, &body, split.order, hot_count, PART_HOT);
+    const char *cold = fields_text(editor, record, &body, split.order + hot_count,
+                                   split.cold.field_count, PART_COLD);
+    const char *indent = fields_indent(editor, record, &body);
+    const char *link = arena_printf(editor->arena, "%.*s%s%sstruct %s *%s;%s", trimmed_length(hot),
+                                    hot, indent ? "\n" : " ", indent ? indent : "", c->cold_tag,
+                                    c->link, hot + trimmed_length(hot));
+    edit_cover(editor, record, file, body.inside, with_line_ends(editor, file, link));
+
+    const char *bytes = source_text(editor->program, file)->bytes;
+    bool brace_has_line =
+        memchr(bytes + c->record->start, '\n', body.inside.start - c->record->start);
+    return arena_printf(editor->arena,
+                        "/* The fields of %s that are seldom used. */\nstruct %s%s{%.*s%s};",
+                        c->record->name, c->cold_tag, brace_has_line ? "\n" : " ",
+                        trimmed_length(cold), cold, indent ? "\n" : " ");
+}
+
+/* Its initialiser, or the one that it will get, needs the cold part's definition. */
+static bool declares_variable(const struct conversion *c, struct spelling start, uint32_t end)
+{
+    EACH (const struct variable, variable, c->editor->program->variables)
+        if (variable->spelling.file == start.file && variable->spelling.offset > start.offset &&
+            variable->spelling.offset < end)
+            return true;
+    return false;
+}
+
+static void add_after(struct conversion *c, struct spelling at, const char *gap, const char *text)
+{
+    if (*text)
+        edit_insert(
+            c->editor, c->plan->record, at.file, at.offset,
+            with_line_ends(c->editor, at.file, arena_printf(c->editor->arena, "%s%s", gap, text)));
+}
+
+static void add_cold_part(struct conversion *c)
+{
+    struct editor *editor = c->editor;
+    const char *cold = split_definition(c);
+    struct spelling start = outermost_start(editor->program, c->plan->record);
+    uint32_t end = statement_end(editor, start);
+    if (declares_variable(c, start, end))
+        add_after(c, (struct spelling){start.file, statement_start(editor, start)}, cold, "\n\n");
+    else
+        add_after(c, (struct spelling){start.file, end}, "\n\n", cold);
+}
+
+static void add_description(struct conversion *c, const struct carrier *carrier)
+{
+    struct editor *editor = c->editor;
+    struct spelling start = outermost_start(editor->program, carrier->record);
+    struct spelling end = {start.file, statement_end(editor, start)};
+    bool has_more = token_at(editor, end).kind != TOKEN_END &&
+                    !strchr("\r\n", source_text(editor->program, end.file)->bytes[end.offset]);
+    add_after(
+        c, end, "\n\n",
+        arena_printf(editor->arena, "%s%s", describe_carrier(c, carrier), has_more ? "\n" : ""));
+}
+
+void edit_companions(struct conversion *c)
+{
+    bool is_described = false;
+    if (c->plan->is_cold)
+        add_cold_part(c);
+    for (uint32_t i = 0; i < c->editor->program->records.len; i++)
+        if (c->carriers[i] && c->carriers[i]->descriptor) {
+            add_description(c, c->carriers[i]);
+            is_described = true;
+        }
+    for (size_t i = 0; i < c->late_places.len; i++)
+        add_after(c, c->late_places.at[i], "", c->late_texts.at[i]);
+    if (is_described)
+        PUSH(c->editor->arena, c->needs_header,
+             outermost_start(c->editor->program, c->plan->record));
+}

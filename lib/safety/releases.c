@@ -1,0 +1,102 @@
+/* Follows a struct's heap objects to where they are freed. A `free` too many costs nothing, since
+ * the pool's own takes any pointer; so the walk errs on the side of reaching it. */
+#include "safety/lives.h"
+
+#include "base/path.h"
+#include "model/source_text.h"
+
+enum { MALLOC_ALIGNMENT = 16 };
+
+static int pass_release(const struct analysis *a, const struct edge *edge, unsigned flags,
+                        const void *label)
+{
+    const uint32_t *type = label;
+    uint32_t target = typed_target(a, edge->to);
+    bool leaves_container = flags & STORED && is_opaque_node(a, edge->from);
+    if (edge->effect == EFFECT_LOSE || (target == NONE && !is_opaque_node(a, edge->to)) ||
+        (target != NONE && leaves_container && !are_compatible(a, *type, target)))
+        return STOP;
+    return (int)flags;
+}
+
+static origins starts_of(struct analysis *a, uint32_t type)
+{
+    origins starts = {0};
+    EACH (const struct edge, edge, a->edges)
+        if (typed_target(a, edge->from) == type && typed_target(a, edge->to) != type)
+            PUSH(&a->round, starts, (struct origin){.place = edge->place, .node = edge->from});
+    EACH (const struct use, use, a->uses)
+        if (use->kind == USE_RELEASE && typed_target(a, use->node) == type)
+            PUSH(&a->round, starts, (struct origin){.place = use->place, .node = use->node});
+    const origins *others[] = {&a->objects, &a->parts, &a->hidden_arguments};
+    for (size_t i = 0; i < COUNT(others); i++)
+        EACH (const struct origin, origin, *others[i])
+            if (origin->type == type && (others[i] != &a->parts || !origin->field))
+                PUSH(&a->round, starts, *origin);
+    return starts;
+}
+
+static void add_release(struct analysis *a, uint32_t record, const struct visit *visit,
+                        struct mention mention)
+{
+    if (mention.spelling.file && path_within(mention.spelling.file, a->program->root))
+        PUSH(a->program->arena, life_of(a, record)->releases, mention);
+    else
+        block(a, record, POOL_CHANGES,
+              cause_at(a, visit, &mention.place, "unknown-allocator",
+                       "it is freed by text that cannot be changed"));
+}
+
+/* Where `free` is named in the file itself, and not by a macro. */
+static struct spelling plain_free_at(struct program *program, struct place place)
+{
+    uint32_t offset = source_offset(program, place);
+    bool is_plain = starts_with(source_text(program, place.file)->bytes + offset, "free");
+    return (struct spelling){is_plain ? place.file : NULL, offset};
+}
+
+/* All of them change together, so that the pointers still compare equal. */
+static void add_addresses_of_free(struct analysis *a, uint32_t record, const struct visit *visit)
+{
+    if (!map_add(a->arena, &a->reported, hash_mix(hash_mix(USE_RELEASE, OP_FUNCTION), record)))
+        return;
+    EACH (const struct op, op, a->program->ops)
+        if (op->kind == OP_FUNCTION && equal(a->program->nodes.at[op->to].name, "free"))
+            add_release(a, record, visit,
+                        (struct mention){plain_free_at(a->program, op->place), op->place});
+}
+
+static void judge_release(struct analysis *a, uint32_t record, const struct visit *visit,
+                          const struct use *use)
+{
+    if (!one_of(use->name, "free __builtin_free"))
+        block(a, record, POOL_CHANGES,
+              cause_at(a, visit, use->place, "unknown-allocator",
+                       "it is passed to '%s', which takes only blocks of malloc", use->name));
+    else if (use->source)
+        add_release(a, record, visit, (struct mention){use->source->spelling, use->source->place});
+    else
+        add_addresses_of_free(a, record, visit);
+}
+
+void find_releases(struct lives *l, uint32_t record)
+{
+    struct analysis *a = l->a;
+    struct life *life = life_of(a, record);
+    uint32_t type = a->record_types[record];
+    origins starts = starts_of(a, type);
+    walk_from(a, starts.at, starts.len, pass_release, &type);
+    EACH (const struct visit, visit, a->visits) {
+        EACH_INDEX (index, a->uses_at, visit->node)
+            if (a->uses.at[*index].kind == USE_RELEASE)
+                judge_release(a, record, visit, &a->uses.at[*index]);
+        /* The low bits of its address may hold a tag. */
+        EACH_INDEX (index, a->out, visit->node)
+            if (a->edges.at[*index].op && a->edges.at[*index].op->kind == OP_MASK)
+                life->alignment = MAX(life->alignment, MALLOC_ALIGNMENT);
+    }
+    if (!life->releases.len && !program_has_main(a->program))
+        block(a, record, POOL_CHANGES,
+              cause_at(a, NULL, &record_info(a, record)->place, "unknown-allocator",
+                       "nothing here frees it and there is no main, so a library's users may"));
+}
