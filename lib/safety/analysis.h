@@ -37,6 +37,7 @@ struct edge {
     const struct op *op; /* the arithmetic, if there is any */
     uint32_t call;       /* NONE for a local edge */
     bool is_amount;      /* `from` is the op's second operand */
+    bool gives_text;     /* a void * becomes a char * that is then used as a string */
 };
 
 enum use_kind {
@@ -247,8 +248,10 @@ struct use *add_use(struct analysis *a, enum use_kind kind, const struct place *
 void graph_index(struct analysis *a);
 /* The one edge that gives the vertex its value, or NULL. */
 const struct edge *only_source(const struct analysis *a, uint32_t node);
-/* Marks every vertex from which a marked one can be reached through opaque vertices. */
+/* Marks every vertex from which a marked one can be reached through opaque vertices, other than as
+ * a string. */
 void mark_sources(const struct analysis *a, bool *marked);
+void find_text_edges(struct analysis *a);
 
 /* calls.c */
 void bind_direct_calls(struct analysis *a);

@@ -143,15 +143,15 @@ static void index_functions(struct analysis *a)
     }
 }
 
+/* The source's calls keep their numbers; those that library functions make follow them. */
 void bind_direct_calls(struct analysis *a)
 {
     index_functions(a);
-    EACH (const struct call, call, a->program->calls) {
-        uint32_t index =
-            add_call(a, (struct bound_call){call, call->pointer, call->result,
-                                            a->program->operands.at + call->first_argument,
-                                            call->argument_count, 0});
-        if (call->callee)
-            bind_function(a, index, call->callee, call->name);
-    }
+    EACH (const struct call, call, a->program->calls)
+        add_call(a, (struct bound_call){call, call->pointer, call->result,
+                                        a->program->operands.at + call->first_argument,
+                                        call->argument_count, 0});
+    for (uint32_t i = 0; i < a->program->calls.len; i++)
+        if (a->program->calls.at[i].callee)
+            bind_function(a, i, a->program->calls.at[i].callee, a->program->calls.at[i].name);
 }

@@ -204,4 +204,5 @@ void connect_graph(struct analysis *a)
     prepare(a);
     lift_uses(a);
     graph_index(a);
+    find_text_edges(a);
 }

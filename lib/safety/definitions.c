@@ -9,6 +9,7 @@ struct definitions {
     struct analysis *a;
     struct map accessed;     /* by record and field */
     bool *is_extended;       /* by record: something is added to its sizeof */
+    bool *has_followers;     /* by record: the bytes just after one are used */
     uint32_t *first_guarded; /* by record: the first field at or after an #if, or NONE */
 };
 
@@ -49,6 +50,8 @@ static bool is_open_ended(const struct definitions *d, uint32_t type, bool is_ex
     if (t->kind == TYPE_ARRAY)
         return is_extended || t->size <= type_info(d->a, t->target)->size;
     const struct record *record = t->kind == TYPE_RECORD ? record_info(d->a, t->record) : NULL;
+    if (record && d->has_followers[t->record] && program_owns(d->a->program, t->record))
+        return true;
     for (uint32_t i = 0; record && i < record->field_count; i++)
         if ((record->is_union || i + 1 == record->field_count) &&
             is_open_ended(d, record->fields[i].type, is_extended))
@@ -66,6 +69,10 @@ static void pin_field(const struct definitions *d, uint32_t index, uint32_t i)
         add_pin(a, index, PIN_FENCE, i,
                 cause_at(a, NULL, &field->place, "trailing-array",
                          "'%s' runs on past the end of the struct", field->name));
+    else if (type_info(a, field->type)->kind == TYPE_RECORD && is_open_ended(d, field->type, false))
+        pin_span(a, index, i, field_end(field + 1) - field_offset(field),
+                 cause_at(a, NULL, &field->place, "span", "'%s' runs on into the field after it",
+                          field->name));
     else if (!field->size && !field->is_bitfield)
         pin_between(a, index, i,
                     cause_at(a, NULL, &field->place, "marker", "'%s' marks a place between fields",
@@ -159,6 +166,19 @@ static void pin_guarded_values(const struct definitions *d, const struct init_li
         }
 }
 
+/* `memcpy(p + 1, ...)` may as well mean the next element of an array. */
+static bool is_only_argument(const struct analysis *a, uint32_t node)
+{
+    EACH_INDEX (index, a->out, node) {
+        const struct edge *edge = &a->edges.at[*index];
+        if (edge->kind == EDGE_LOCAL &&
+            (edge->op || typed_target(a, edge->to) != NONE ||
+             !a->vertices.at[edge->to].is_temporary || !is_only_argument(a, edge->to)))
+            return false;
+    }
+    return a->vertices.at[node].is_temporary;
+}
+
 static void judge_size_uses(struct definitions *d)
 {
     struct analysis *a = d->a;
@@ -167,7 +187,15 @@ static void judge_size_uses(struct definitions *d)
             pin_size(a, op->type, op->value ? PIN_SAME_SIZE : PIN_MAX_SIZE,
                      cause_at(a, NULL, &op->place, "asserted-size",
                               "its size is compared with a constant"));
+    EACH (const struct op, op, a->program->ops)
+        if (op->kind == OP_PAST && !is_only_argument(a, op->to))
+            d->has_followers[record_in(a, op->type)] = true;
     EACH (const struct edge, edge, a->edges) {
+        if (edge->effect == EFFECT_PAST && edge->op && !edge->is_amount) {
+            uint32_t skipped = a->vertices.at[root_of(a, edge->op->amount)].amount.record;
+            if (skipped < MANY && !is_only_argument(a, edge->to))
+                d->has_followers[skipped] = true;
+        }
         const struct vertex *from = &a->vertices.at[edge->from];
         if (edge->op && (edge->op->kind == OP_ADD || edge->op->kind == OP_SUBTRACT) &&
             is_integer_node(a, edge->to) && from->is_temporary && from->amount.record < MANY)
@@ -180,6 +208,7 @@ void judge_definitions(struct analysis *a)
     size_t count = a->program->records.len;
     struct definitions d = {.a = a,
                             .is_extended = NEW(a->arena, bool, count),
+                            .has_followers = NEW(a->arena, bool, count),
                             .first_guarded = NEW(a->arena, uint32_t, count)};
     memset(d.first_guarded, 0xff, count * sizeof(uint32_t));
     EACH (const struct site, site, a->program->sites)

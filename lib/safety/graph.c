@@ -259,11 +259,37 @@ void mark_sources(const struct analysis *a, bool *marked)
         uint32_t node = work.at[--work.len];
         EACH_INDEX (index, a->in, node) {
             const struct edge *edge = &a->edges.at[*index];
-            if (marked[edge->from] || edge->effect == EFFECT_LOSE)
+            if (marked[edge->from] || edge->effect == EFFECT_LOSE || edge->gives_text)
                 continue;
             marked[edge->from] = true;
             if (is_opaque_node(a, edge->from))
                 PUSH(a->arena, work, edge->from);
+        }
+    }
+}
+
+static bool points_at_bytes(const struct analysis *a, uint32_t node)
+{
+    uint32_t target = pointee_of(a, a->vertices.at[node].type);
+    return target != NONE && type_info(a, target)->kind == TYPE_BYTE;
+}
+
+void find_text_edges(struct analysis *a)
+{
+    bool *is_text = NEW(&a->round, bool, a->vertices.len);
+    indexes work = {0};
+    EACH (const struct use, use, a->uses)
+        if (use->kind == USE_STRING && points_at_bytes(a, use->node))
+            PUSH(&a->round, work, use->node);
+    while (work.len) {
+        uint32_t node = work.at[--work.len];
+        EACH_INDEX (index, a->in, node) {
+            struct edge *edge = &a->edges.at[*index];
+            edge->gives_text = !edge->op && a->vertices.at[edge->from].type == a->void_pointer;
+            if (!edge->op && !is_text[edge->from] && points_at_bytes(a, edge->from)) {
+                is_text[edge->from] = true;
+                PUSH(&a->round, work, edge->from);
+            }
         }
     }
 }

@@ -57,9 +57,10 @@ static const struct model models[] = {
     {"strlen strnlen strcmp strncmp strcasecmp strncasecmp strcoll strspn strcspn puts fputs atoi "
      "atol atoll atof strtol strtoul strtoll strtoull strtod",
      "s", RETURNS_NOTHING, NULL},
-    {"strcpy strncpy strcat strncat stpcpy strchr strrchr strstr strpbrk strtok", "s",
+    {"strcpy strncpy strcat strncat stpcpy strchr strrchr strstr strcasestr strpbrk strtok", "s",
      RETURNS_FIRST, NULL},
-    {"strdup strndup", "s", RETURNS_TEXT, NULL},
+    {"strtok_r", "ss-", RETURNS_FIRST, NULL},
+    {"strdup strndup getenv", "s", RETURNS_TEXT, NULL},
     {"expect expect_with_probability assume_aligned", "-", RETURNS_FIRST, NULL},
     {"free malloc_usable_size", "d", RETURNS_NOTHING, NULL},
     {"printf fprintf sprintf dprintf asprintf", "p", RETURNS_NOTHING, NULL},

@@ -13,7 +13,10 @@ struct objects {
 static int pass_object(const struct analysis *a, const struct edge *edge, unsigned flags,
                        const void *label)
 {
-    (void)label;
+    /* What comes out of a container as a string was put in as one. */
+    const bool *can_be_text = label;
+    if (edge->gives_text && flags & STORED && !*can_be_text)
+        return STOP;
     if (!is_opaque_node(a, edge->to) || leaves_allocator(a, edge) || edge->effect > EFFECT_SHIFT)
         return STOP;
     return (int)(flags | (edge->effect == EFFECT_SHIFT    ? SHIFTED
@@ -142,11 +145,18 @@ static void judge_block_use(struct objects *o, uint32_t type, const struct visit
                           use->name));
 }
 
+static bool starts_with_bytes(const struct analysis *a, uint32_t type)
+{
+    const struct record *record =
+        record_in(a, type) == NONE ? NULL : record_info(a, record_in(a, type));
+    return record && record->field_count &&
+           type_info(a, element_of(a, record->fields->type))->kind == TYPE_BYTE;
+}
+
 static void judge_string(struct analysis *a, uint32_t type, const struct visit *visit,
                          const struct use *use)
 {
-    const struct record *record = record_info(a, record_in(a, type));
-    if (record->field_count && type_info(a, element_of(a, record->fields->type))->kind == TYPE_BYTE)
+    if (starts_with_bytes(a, type))
         pin_prefix(a, record_in(a, type), 1,
                    cause_at(a, visit, use->place, "cast", "'%s' reads its first field as a string",
                             use->name));
@@ -204,7 +214,8 @@ static void walk_each_type(struct objects *o, void (*judge)(struct objects *, ui
     for (size_t first = 0, end = 0; first < all->len; first = end) {
         while (end < all->len && all->at[end].type == all->at[first].type)
             end++;
-        walk_from(o->a, all->at + first, end - first, pass_object, NULL);
+        bool can_be_text = starts_with_bytes(o->a, all->at[first].type);
+        walk_from(o->a, all->at + first, end - first, pass_object, &can_be_text);
         judge(o, all->at[first].type);
     }
 }

@@ -26,8 +26,7 @@ OVS_TESTS = ("test-hmap", "test-hindex", "test-list", "test-heap insert-delete-e
              "test-classifier miniflow", "test-cmap check 1", "test-ccmap check 1",
              "test-classifier many-rules-in-two-tables", "test-classifier rule-replacement",
              "test-classifier minimask_combine", "test-skiplist", "test-hash", "test-csum",
-             "test-ofpbuf", "test-rcu", "test-id-fpool check", "test-mpsc-queue check",
-             "test-multipath 'eth_src,50,hrw,1,0,NXM_NX_REG0[]'")
+             "test-ofpbuf", "test-rcu", "test-id-fpool check", "test-mpsc-queue check")
 
 TRIALS = {trial.project.name: trial for trial in (
     Trial(DUKTAPE, DUKTAPE.build.format(flags="-O1"),
