@@ -39,12 +39,14 @@ struct field {
     uint64_t size;  /* of the declared type, also for a bit-field; 0 for a flexible array */
     uint32_t align; /* in this struct: after attributes and packing */
     uint32_t bit_width;
+    uint32_t bit_align; /* what an attribute asks of a bit-field's start, in bytes; or 0 */
     uint32_t type;
     /* Byte offsets in the struct's file: where the declaration starts, and the field's name. For
      * text that comes from a macro they are those of the macro's use. */
     uint32_t start, name_start;
     bool is_bitfield, is_anonymous, is_flexible;
     bool is_volatile, is_atomic, is_const;
+    bool is_packed;  /* a bit-field may then lie across two units of its type */
     bool is_aligned; /* it asks for more alignment than its type has */
     bool from_macro; /* its name is not written in the struct's body */
 };

@@ -89,7 +89,7 @@ static bool enter_member(struct position *at, uint32_t type, struct member membe
 /* `[1 ... 3]` has the same children as `[1][3]`. */
 static bool ends_range(struct scanner *s, const struct position *at, const struct tree *index)
 {
-    if (!at->levels.len || record_in(s, LAST(at->levels).type))
+    if (record_in(s, LAST(at->levels).type))
         return false;
     if (type_at(s, member_type(s, LAST(at->levels)))->kind != TYPE_ARRAY)
         return true;
@@ -121,9 +121,12 @@ static void follow_designators(struct position *at, uint32_t type, const struct 
             enter_member(at, current, member);
             continue;
         }
+        /* An index says where a value goes, and is no part of it. */
+        uint64_t shape = s->shape;
         use_as_number(s, step);
+        s->shape = shape;
         constant_value(step, &index);
-        if (ends_range(s, at, step))
+        if (at->levels.len && ends_range(s, at, step))
             LAST(at->levels).index = (uint64_t)index;
         else if (type_at(s, current)->kind == TYPE_ARRAY)
             PUSH(&s->trees, at->levels, (struct level){current, (uint64_t)index});

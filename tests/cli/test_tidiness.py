@@ -127,3 +127,8 @@ class TidinessTest(ProjectTest):
                   "struct box { struct pair corner; int id; };\n"
                   "struct box boxes[] = {{0}};\n")
         self.assertIn("= {{{0}, 0}};", self.rewritten(source, "pair", "y", "-std=c89"))
+
+    def test_an_index_is_added_inside_a_compound_literal(self):
+        source = ("struct s { int a[2], b; };\n"
+                  "void f(void) { struct s all[] = {(struct s){1, .b = 2}}; }\n")
+        self.assertIn("{.a[0] = 1, .b = 2}", self.rewritten(source, "s", "b"))

@@ -66,6 +66,8 @@ static const char *random_type(struct dice *dice)
 static const char *random_attribute(struct dice *dice)
 {
     switch (roll(dice, 24)) {
+    case 0:
+        return " __attribute__((packed))";
     case 1:
         return " __attribute__((aligned))";
     case 2:
@@ -87,8 +89,8 @@ static struct member random_bit_field(struct dice *dice, const char *name)
     if (!roll(dice, 4))
         return (struct member){UNNAMED, arena_printf(dice->arena, "%s : %u", types[type].name,
                                                      roll(dice, 2) ? width : 0)};
-    return (struct member){BIT_FIELD,
-                           arena_printf(dice->arena, "%s %s : %u", types[type].name, name, width)};
+    return (struct member){BIT_FIELD, arena_printf(dice->arena, "%s %s : %u%s", types[type].name,
+                                                   name, width, random_attribute(dice))};
 }
 
 static struct member random_member(struct dice *dice, const char *name)
@@ -102,7 +104,8 @@ static struct member random_member(struct dice *dice, const char *name)
         text_puts(&text, roll(dice, 2) ? "struct" : "union");
         text_printf(&text, " { %s %s; %s %s_other; }", type, name, random_type(dice), name);
     } else if (choice == 6) {
-        static const char *const amounts[] = {"2 * 32", "8", "sizeof(long)"};
+        static const char *const amounts[] = {"2 * 32",      "long",      "struct line",
+                                              "narrow_long", "8 * GREEN", "sizeof(struct padded)"};
         text_printf(&text, "alignas(%s) char %s", amounts[roll(dice, COUNT(amounts))], name);
     } else if (choice == 7) {
         text_printf(&text, "%s %s[%u]", type, name, roll(dice, 6));
