@@ -20,17 +20,24 @@ struct transfer {
 
 /* From the best kind of hint to the worst. */
 enum neighbour_kind {
-    NEIGHBOUR_OWNER, /* `hint->field = object` */
-    NEIGHBOUR_SLOT,  /* `*hint = object` */
-    NEIGHBOUR_TARGET /* `object->field = hint` */
+    NEIGHBOUR_OWNER,  /* `hint->field = object` */
+    NEIGHBOUR_TARGET, /* `object->field = hint` */
+    NEIGHBOUR_SLOT,   /* `*hint = object` */
+    NEIGHBOUR_PASSED  /* it is passed to a function, which may link it */
 };
 
-/* A call yields an object, which is then linked with another of its type. */
+/* A call yields an object, which is then linked with another of its type.
+ *
+ * Linking in another function takes two facts, which lib/safety puts together. That function's has
+ * no `callee`, and `$N` in its hint for each parameter. The caller's is NEIGHBOUR_PASSED, and its
+ * hint has a line for each argument, which is empty if that is not at hand. */
 struct neighbour {
     struct place place;    /* of the call */
     struct spelling value; /* where the call starts in the file proper, with any cast */
     const char *hint;      /* an expression that is safe to evaluate just before the call */
     uint64_t callee;
+    uint64_t linker;   /* the function that does the linking, or 0 */
+    uint32_t argument; /* by which it gets the object */
     enum neighbour_kind kind;
     uint32_t type, field; /* the field is NONE for a slot */
 };

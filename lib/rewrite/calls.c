@@ -114,8 +114,8 @@ static bool goes_through_cold_field(const struct conversion *c, const struct nei
 
 static bool is_usable(const struct conversion *c, const struct neighbour *neighbour)
 {
-    return neighbour->value.file && byte_before(c->editor, neighbour->value) == '=' &&
-           !goes_through_cold_field(c, neighbour);
+    char before = neighbour->value.file ? byte_before(c->editor, neighbour->value) : (char)0;
+    return before && strchr("=(,", before) && !goes_through_cold_field(c, neighbour);
 }
 
 /* The link that the run followed most; then the best kind; then the first in the text. */

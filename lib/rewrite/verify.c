@@ -117,13 +117,13 @@ static void check_layout(struct verification *v, const struct plan *plan)
                     "the compiler does not lay the result out as planned");
 }
 
-/* A split gives initialisers new values, so their digest tells nothing. */
-static bool has_split(const plans *all)
+/* The other changes add initialisers of their own, so the digest then tells nothing. */
+static bool only_reorders(const plans *all)
 {
     EACH (const struct plan, plan, *all)
-        if (plan->is_cold)
-            return true;
-    return false;
+        if (plan->changes != CHANGE_BIT(CHANGE_REORDER))
+            return false;
+    return true;
 }
 
 bool rewrite_verify(struct program *program, const plans *plans, struct rewrite *rewrite,
@@ -140,7 +140,7 @@ bool rewrite_verify(struct program *program, const plans *plans, struct rewrite 
             &v, NONE, error.place,
             arena_printf(program->arena, "the result would not compile: %s", error.message));
     }
-    for (size_t i = 0; ok && !rewrite->refusals.len && !has_split(plans) && i < v.delivered.len;
+    for (size_t i = 0; ok && !rewrite->refusals.len && only_reorders(plans) && i < v.delivered.len;
          i++) {
         const struct unit *old = &program->units.at[v.delivered.at[i]];
         if (old->init_digest != v.after.units.at[i].init_digest)

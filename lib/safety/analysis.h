@@ -256,7 +256,7 @@ void find_text_edges(struct analysis *a);
 /* calls.c */
 void bind_direct_calls(struct analysis *a);
 void bind_function(struct analysis *a, uint32_t call, uint64_t key, const char *name);
-void bind_external(struct analysis *a, uint32_t call, const char *name);
+void bind_external(struct analysis *a, uint32_t index, const char *name);
 uint32_t add_callback(struct analysis *a, uint32_t call, uint32_t pointer,
                       const uint32_t *arguments, uint32_t count, uint32_t result);
 

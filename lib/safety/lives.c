@@ -51,11 +51,6 @@ static void judge_placings(struct lives *l)
     }
 }
 
-static bool can_pool(const struct handling *handling)
-{
-    return handling->kind == HANDLE_NEW && handling->is_single && handling->is_plain;
-}
-
 static void judge_pool(struct lives *l, uint32_t record)
 {
     struct analysis *a = l->a;
@@ -75,40 +70,6 @@ static void judge_pool(struct lives *l, uint32_t record)
                        example->call->name));
     else if (verdict_allows(&a->verdicts[record], CHANGE_POOL))
         find_releases(l, record);
-}
-
-/* The functions that allocate the struct, and those that return what such a one gave them. */
-static struct map find_makers(struct lives *l, uint32_t record)
-{
-    struct analysis *a = l->a;
-    struct map makers = {0};
-    EACH (const struct handling, handling, life_of(a, record)->handlings)
-        if (can_pool(handling)) {
-            map_add(a->arena, &makers, handling->call->callee);
-            map_add(a->arena, &makers, handling->call->caller);
-        }
-    for (size_t known = 0; known != makers.len;) {
-        known = makers.len;
-        EACH (const struct call, call, a->program->calls)
-            if (call->result != NONE && typed_target(a, call->result) == a->record_types[record] &&
-                map_has(&makers, call->callee))
-                map_add(a->arena, &makers, call->caller);
-    }
-    return makers;
-}
-
-static void judge_near(struct lives *l, uint32_t record)
-{
-    struct analysis *a = l->a;
-    struct map makers = find_makers(l, record);
-    EACH (const struct neighbour, neighbour, a->program->neighbours)
-        if (record_in(a, neighbour->type) == record && map_has(&makers, neighbour->callee))
-            PUSH(a->program->arena, life_of(a, record)->neighbours, neighbour);
-    if (!life_of(a, record)->neighbours.len)
-        block(
-            a, record, CHANGE_BIT(CHANGE_NEAR),
-            cause_at(a, NULL, &record_info(a, record)->place, "no-neighbour",
-                     "no new object is linked with another that is at hand when it is allocated"));
 }
 
 void judge_lives(struct analysis *a)

@@ -33,6 +33,14 @@ static inline struct life *life_of(const struct analysis *a, uint32_t record)
     return &a->verdicts[record].life;
 }
 
+static inline bool can_pool(const struct handling *handling)
+{
+    return handling->kind == HANDLE_NEW && handling->is_single && handling->is_plain;
+}
+
+/* hints.c */
+void judge_near(struct lives *l, uint32_t record);
+
 /* wrappers.c */
 struct allocator allocator_of(struct lives *l, const struct call *call);
 

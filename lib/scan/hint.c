@@ -3,6 +3,8 @@
  * could change it or take a lock. */
 #include "scan/hint.h"
 
+#include "base/lexer.h"
+
 #include <ctype.h>
 
 static const char *member_text(struct scanner *s, const struct tree *tree)
@@ -83,7 +85,8 @@ static bool contains(const char *text, const char *part)
 struct look_ahead {
     struct scanner *s;
     const char *hint, *object;
-    bool is_local; /* a variable that no call can change */
+    bool is_local;           /* a variable that no call can change */
+    const struct tree *goal; /* a call that counts as reading the hint, or NULL */
 };
 
 enum outcome { GO_ON, IS_READ, IS_BARRED };
@@ -152,7 +155,7 @@ static enum outcome run(const struct look_ahead *look, const struct tree *tree)
     if (branch)
         return branch == tree->children.at ? GO_ON : run(look, branch);
     const char *text = clang_isExpression(tree->kind) ? simple_text(look->s, tree) : NULL;
-    if (text && equal(text, look->hint))
+    if (look->goal ? tree == look->goal : text && equal(text, look->hint))
         return IS_READ;
     bool overwrites = is_store(tree) && bars(look, tree);
     for (size_t i = overwrites; i < tree->children.len; i++) {
@@ -184,6 +187,8 @@ static enum outcome run_on(const struct look_ahead *look, const struct tree *par
 
 static bool is_read_next(const struct look_ahead *look, const tree_path *path)
 {
+    if (path->len == 1)
+        return run(look, path->at[0]) == IS_READ;
     enum outcome outcome = GO_ON;
     for (size_t i = path->len - 1; outcome == GO_ON && i > 0; i--)
         outcome = run_on(look, path->at[i - 1], path->at[i]);
@@ -225,7 +230,7 @@ static bool has_names_in_scope(const tree_path *path, const struct tree *tree)
 bool hint_is_ready(struct scanner *s, const tree_path *path, const char *object,
                    const struct tree *hint)
 {
-    struct look_ahead look = {s, simple_text(s, hint), object, false};
+    struct look_ahead look = {s, simple_text(s, hint), object, false, NULL};
     if (!look.hint || contains(look.hint, object) || !has_names_in_scope(path, hint))
         return false;
     CXCursor variable = clang_getCursorReferenced(bare(hint)->cursor);
@@ -235,4 +240,54 @@ bool hint_is_ready(struct scanner *s, const tree_path *path, const char *object,
                           !clang_Cursor_isNull(clang_Cursor_getVarDeclInitializer(variable))))
         return true;
     return is_read_next(&look, path);
+}
+
+static bool is_on_path(const tree_path *path, const struct tree *tree)
+{
+    EACH (const struct tree *const, step, *path)
+        if (*step == tree)
+            return true;
+    return false;
+}
+
+const char *ready_arguments(struct scanner *s, const tree_path *path, const char *object,
+                            const struct tree *call)
+{
+    struct text lines = {.arena = &s->trees};
+    for (size_t i = 1; i < call->children.len; i++) {
+        const struct tree *argument = &call->children.at[i];
+        const char *text = simple_text(s, argument);
+        bool is_ready = text && !contains(text, object) && has_names_in_scope(path, argument);
+        text_printf(&lines, "%s\n", is_ready ? text : "");
+    }
+    struct look_ahead look = {s, text_string(&lines), object, false, call};
+    return is_on_path(path, call) || is_read_next(&look, path) ? look.hint : NULL;
+}
+
+static int parameter_number(struct scanner *s, CXCursor function, struct token name)
+{
+    int number = clang_Cursor_getNumArguments(function) - 1;
+    while (number >= 0 &&
+           !token_is(name, take_string(s, clang_getCursorSpelling(clang_Cursor_getArgument(
+                                              function, (unsigned)number)))))
+        number--;
+    return number;
+}
+
+const char *in_terms_of_parameters(struct scanner *s, const struct tree *function, const char *hint)
+{
+    tokens all = lex_all(&s->trees, hint, 0, (uint32_t)strlen(hint));
+    struct text out = {.arena = &s->trees};
+    uint32_t at = 0;
+    EACH (const struct token, token, all) {
+        if (token->kind != TOKEN_WORD || (token > all.at && token_in(token[-1], ". ->")))
+            continue;
+        int number = parameter_number(s, function->cursor, *token);
+        if (number < 0)
+            return NULL;
+        text_printf(&out, "%.*s$%d", (int)(token->start - at), hint + at, number);
+        at = token->end;
+    }
+    text_puts(&out, hint + at);
+    return out.bytes;
 }

@@ -14,4 +14,13 @@ const char *simple_text(struct scanner *s, const struct tree *tree);
 bool hint_is_ready(struct scanner *s, const tree_path *path, const char *object,
                    const struct tree *hint);
 
+/* The arguments of a later call that are at hand there, a line for each; NULL unless that call is
+ * certain to come next. */
+const char *ready_arguments(struct scanner *s, const tree_path *path, const char *object,
+                            const struct tree *call);
+
+/* The hint with `$N` for the function's parameters; NULL if it has any other variable. */
+const char *in_terms_of_parameters(struct scanner *s, const struct tree *function,
+                                   const char *hint);
+
 #endif

@@ -4,8 +4,10 @@
 struct finder {
     struct scanner *s;
     tree_path path;
-    /* About the call in hand. */
+    const struct tree *function;
+    /* About the object in hand: the call that yields it, or else the parameter that it is. */
     const struct tree *value;
+    uint32_t parameter;
     const char *object; /* where its result is put */
     uint32_t pointer_type;
 };
@@ -28,23 +30,48 @@ static const struct tree *owner_of(const struct finder *f, const struct tree *lv
     return NULL;
 }
 
-static void add_neighbour(const struct finder *f, enum neighbour_kind kind, const char *hint,
-                          uint32_t field)
+static void add_linker(const struct finder *f, struct neighbour neighbour)
 {
     struct scanner *s = f->s;
+    const char *hint = in_terms_of_parameters(s, f->function, neighbour.hint);
+    if (!hint)
+        return;
+    neighbour.hint = program_intern(s->program, hint);
+    neighbour.linker = s->function.key;
+    neighbour.argument = f->parameter;
+    PUSH(s->arena, s->program->neighbours, neighbour);
+}
+
+static void add_neighbour(const struct finder *f, struct neighbour neighbour)
+{
+    struct scanner *s = f->s;
+    neighbour.type = type_at(s, f->pointer_type)->target;
+    if (!neighbour.hint)
+        return;
+    if (!f->value) {
+        add_linker(f, neighbour);
+        return;
+    }
     const struct tree *call = uncast(f->value);
     CXCursor callee = clang_getCursorReferenced(uncast(call->children.at)->cursor);
-    if (!hint || callee.kind != CXCursor_FunctionDecl)
+    if (callee.kind != CXCursor_FunctionDecl)
         return;
-    struct neighbour neighbour = {
-        .place = place_of(s, call),
-        .value = written_at(s, clang_getRangeStart(clang_getCursorExtent(f->value->cursor))),
-        .hint = program_intern(s->program, hint),
-        .callee = linkage_key(s, callee),
-        .kind = kind,
-        .type = type_at(s, f->pointer_type)->target,
-        .field = field};
+    neighbour.place = place_of(s, call);
+    neighbour.value = written_at(s, clang_getRangeStart(clang_getCursorExtent(f->value->cursor)));
+    neighbour.hint = program_intern(s->program, neighbour.hint);
+    neighbour.callee = linkage_key(s, callee);
     PUSH(s->arena, s->program->neighbours, neighbour);
+}
+
+static void add_passing(const struct finder *f, const struct tree *call, uint32_t argument)
+{
+    CXCursor linker = clang_getCursorReferenced(uncast(call->children.at)->cursor);
+    if (linker.kind == CXCursor_FunctionDecl)
+        add_neighbour(f,
+                      (struct neighbour){.hint = ready_arguments(f->s, &f->path, f->object, call),
+                                         .linker = linkage_key(f->s, linker),
+                                         .argument = argument,
+                                         .kind = NEIGHBOUR_PASSED});
 }
 
 static const struct tree *initial_value(const struct tree *tree, CXCursor variable)
@@ -68,7 +95,8 @@ static void offer(const struct finder *f, enum neighbour_kind kind, const struct
         if (!hint || !hint_is_ready(f->s, &f->path, f->object, hint))
             return;
     }
-    add_neighbour(f, kind, simple_text(f->s, hint), field);
+    add_neighbour(
+        f, (struct neighbour){.hint = simple_text(f->s, hint), .kind = kind, .field = field});
 }
 
 /* In `a = b = c`, it is c. */
@@ -113,6 +141,9 @@ static void examine_stores(const struct finder *f, const struct tree *tree)
 {
     if (is_binary(tree, CXBinaryOperator_Assign))
         examine_store(f, tree);
+    for (uint32_t i = 1; f->value && tree->kind == CXCursor_CallExpr && i < tree->children.len; i++)
+        if (tree->children.at[i].type == f->pointer_type && is_object(f, &tree->children.at[i]))
+            add_passing(f, tree, i - 1);
     EACH (const struct tree, child, tree->children)
         examine_stores(f, child);
 }
@@ -124,21 +155,37 @@ static void examine_later_stores(const struct finder *f)
             examine_stores(f, ++later);
 }
 
+static bool points_at_struct(const struct scanner *s, uint32_t type)
+{
+    return type_at(s, type)->kind == TYPE_POINTER &&
+           type_at(s, type_at(s, type)->target)->kind == TYPE_RECORD;
+}
+
+static void examine_arguments(struct finder *f, const struct tree *call)
+{
+    for (uint32_t i = 1; i < call->children.len; i++) {
+        f->value = &call->children.at[i];
+        f->pointer_type = f->value->type;
+        f->object = "$";
+        if (uncast(f->value)->kind == CXCursor_CallExpr && points_at_struct(f->s, f->pointer_type))
+            add_passing(f, call, i - 1);
+    }
+}
+
 static void examine(struct finder *f, const struct tree *tree)
 {
     struct scanner *s = f->s;
     bool is_variable = tree->kind == CXCursor_VarDecl;
     f->value = last_value(operand_of(tree));
     f->pointer_type = is_variable ? operand_of(tree)->type : tree->type;
-    const struct type *type = type_at(s, f->pointer_type);
-    if (uncast(f->value)->kind != CXCursor_CallExpr || type->kind != TYPE_POINTER ||
-        type_at(s, type->target)->kind != TYPE_RECORD)
+    if (uncast(f->value)->kind != CXCursor_CallExpr || !points_at_struct(s, f->pointer_type))
         return;
     enum neighbour_kind kind;
     uint32_t field;
     const struct tree *holder = is_variable ? NULL : holder_of(f, tree->children.at, &kind, &field);
     if (holder)
-        add_neighbour(f, kind, simple_text(s, holder), field);
+        add_neighbour(
+            f, (struct neighbour){.hint = simple_text(s, holder), .kind = kind, .field = field});
     f->object = is_variable ? take_string(s, clang_getCursorSpelling(tree->cursor))
                             : simple_text(s, tree->children.at);
     if (f->object)
@@ -151,12 +198,24 @@ static void visit(struct finder *f, const struct tree *tree)
     if ((tree->kind == CXCursor_VarDecl && operand_of(tree)) ||
         is_binary(tree, CXBinaryOperator_Assign))
         examine(f, tree);
+    else if (tree->kind == CXCursor_CallExpr)
+        examine_arguments(f, tree);
     EACH (const struct tree, child, tree->children)
         visit(f, child);
     f->path.len--;
 }
 
-void find_neighbours(struct scanner *s, const struct tree *body)
+void find_neighbours(struct scanner *s, const struct tree *function)
 {
-    visit(&(struct finder){.s = s}, body);
+    struct finder f = {.s = s, .function = function};
+    visit(&f, s->body);
+    f.value = NULL;
+    PUSH(&s->trees, f.path, s->body);
+    for (f.parameter = 0; f.parameter < s->function.formal_count; f.parameter++) {
+        struct operand formal = s->program->operands.at[s->function.first_formal + f.parameter];
+        f.pointer_type = formal.type;
+        f.object = s->program->nodes.at[formal.node].name;
+        if (points_at_struct(s, formal.type))
+            examine_stores(&f, s->body);
+    }
 }

@@ -186,7 +186,7 @@ void note_opaque_transfer(struct scanner *s, const struct tree *at, uint32_t typ
 bool can_skip(const struct tree *body, const struct tree *variable);
 
 /* neighbours.c */
-void find_neighbours(struct scanner *s, const struct tree *body);
+void find_neighbours(struct scanner *s, const struct tree *function);
 
 /* statement.c */
 void walk(struct scanner *s, const struct tree *tree);

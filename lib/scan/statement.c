@@ -96,7 +96,7 @@ static void walk_function(struct scanner *s, const struct tree *tree)
     add_formals(s, cursor);
     s->body = &LAST(tree->children);
     walk(s, s->body);
-    find_neighbours(s, s->body);
+    find_neighbours(s, tree);
     PUSH(s->arena, s->program->functions, s->function);
 }
 

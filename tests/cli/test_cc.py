@@ -14,7 +14,8 @@ class CompilerTest(ProjectTest):
         super().setUp()
         self.write("s.h", "struct s { int a, b; }; void bump(struct s *);\n")
         self.write("bump.c", '#include "s.h"\nvoid bump(struct s *s) { s->b++; }\n')
-        self.write("main.c", '#include "s.h"\nstruct s s; int main(void) { bump(&s); return s.a; }\n')
+        self.write("main.c",
+                   '#include "s.h"\nstruct s s; int main(void) { bump(&s); return s.a; }\n')
 
     def query(self, text):
         with closing(sqlite3.connect(self.root / "cachefit.db")) as database:
@@ -34,7 +35,8 @@ class CompilerTest(ProjectTest):
         self.assert_traced()
 
     def test_other_linkers_and_shared_libraries(self):
-        self.run_program(Path(CACHEFIT).with_name("cachefit-cc"), "-fPIC", "-O1", "-c", "main.c", "bump.c")
+        self.run_program(Path(CACHEFIT).with_name("cachefit-cc"),
+                         "-fPIC", "-O1", "-c", "main.c", "bump.c")
         for flags in ([], ["-static"], ["-Wl,--gc-sections", "-s"]):
             self.run_program("gcc", *flags, "main.o", "bump.o", "-o", "app")
             self.assert_traced()
@@ -63,13 +65,16 @@ class CompilerTest(ProjectTest):
         self.write("old.c", "f() { char *p = 5; return abs(-1); }")
         self.cachefit("cc", "-c", "old.c", "-std=gnu11")
         result = self.cachefit("cc", "-Wall", "-Werror", "-Wlogical-op", "-fconserve-stack",
-                               "-fno-tree-loop-distribute-patterns", "-fno-var-tracking-assignments",
-                               "--param", "max-inline-insns-single=9", "main.c", "bump.c", "-o", "app")
+                               "-fno-tree-loop-distribute-patterns",
+                               "-fno-var-tracking-assignments",
+                               "--param", "max-inline-insns-single=9",
+                               "main.c", "bump.c", "-o", "app")
         self.assertEqual(result.stderr, "")
         self.assert_traced([("a", 1, 0), ("b", 1, 0)])
 
     def test_gcc_builds_what_clang_cannot(self):
-        self.write("bump.c", '#include "s.h"\nvoid bump(struct s *s) { void go(void) { s->b++; } go(); }')
+        self.write("bump.c",
+                   '#include "s.h"\nvoid bump(struct s *s) { void go(void) { s->b++; } go(); }')
         result = self.cachefit("cc", "-MD", "-c", "bump.c")
         self.assertIn("'bump.c' is built by gcc and not traced", result.stderr)
         self.assertIn("s.h", self.read("bump.d"))
@@ -95,8 +100,10 @@ class CompilerTest(ProjectTest):
         self.cachefit("cc", "-DX=a b", "-fconserve-stack", "main.c", "bump.c", "-lm", "-o", "app",
                       env=environment)
         entries = [json.loads(line) for line in log.read_text().splitlines()]
-        self.assertEqual([Path(entry["file"]).name for entry in entries], ["a próbe.c", "main.c", "bump.c"])
-        self.assertEqual(entries[1], {"directory": str(self.root), "file": str(self.root / "main.c"),
-                                      "arguments": ["cc", "-DX=a b", "-fconserve-stack", "-c", "main.c"]})
+        self.assertEqual([Path(entry["file"]).name for entry in entries],
+                         ["a próbe.c", "main.c", "bump.c"])
+        self.assertEqual(entries[1],
+                         {"directory": str(self.root), "file": str(self.root / "main.c"),
+                          "arguments": ["cc", "-DX=a b", "-fconserve-stack", "-c", "main.c"]})
         self.assert_traced()
         self.assertEqual(self.query("SELECT count(*) FROM units"), [(2,)])

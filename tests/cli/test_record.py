@@ -49,7 +49,8 @@ class ExactCounts(RecordTest):
             #include <stdlib.h>
             #include <string.h>
             struct point { int x, y; };
-            typedef struct { long n; struct point at, path[3]; int cells[4]; char name[8]; char tail[]; } item;
+            typedef struct { long n; struct point at, path[3]; int cells[4];
+                char name[8]; char tail[]; } item;
             #define MOVE(p) ((p)->at.x += (p)->at.y)
             int main(void) {
                 item *p = calloc(1, sizeof *p + 16);
@@ -73,7 +74,8 @@ class ExactCounts(RecordTest):
 
     def test_bit_fields(self):
         self.check("""
-            struct flags { unsigned a : 1, b : 3; int c : 5; unsigned d : 23; unsigned word, e : 2, g : 9; } all[2];
+            struct flags { unsigned a : 1, b : 3; int c : 5; unsigned d : 23;
+                unsigned word, e : 2, g : 9; } all[2];
             struct bytes { unsigned char whole : 8; int rest; };
             #define BOTH(f) ((f)->a + (f)->c)
             int main(int argc, char **argv) {
@@ -91,7 +93,8 @@ class ExactCounts(RecordTest):
                 return f->d;
             }
             """, {"flags.a": (7, 0), "flags.b": (7, 8), "flags.c": (7, 7), "flags.d": (1, 7),
-                  "flags.word": (7, 7), "flags.e": (1, 0), "flags.g": (0, 1), "bytes.whole": (0, 1)})
+                  "flags.word": (7, 7), "flags.e": (1, 0), "flags.g": (0, 1),
+                  "bytes.whole": (0, 1)})
 
     def test_atomics_in_threads(self):
         self.check("""
@@ -121,7 +124,8 @@ class ExactCounts(RecordTest):
         self.check("""
             struct in { int a, b; };
             struct plain { struct in first; int second; } zeroed, table[4];
-            struct odd { int head; unsigned bits : 12; char text[40]; } valued = {1, 2}, some[50] = {{1, 2}};
+            struct odd { int head; unsigned bits : 12; char text[40];
+                } valued = {1, 2}, some[50] = {{1, 2}};
             static struct { int only, more; } unnamed;
             _Thread_local struct in own;
             int main(int argc, char **argv) {
@@ -143,7 +147,8 @@ class ExactCounts(RecordTest):
         self.build("""
             union value { long number; double real; };
             struct header { int kind, length; };
-            struct cell { union value v; struct { int low, high; }; _Alignas(8) char raw[16]; } cells[2];
+            struct cell { union value v; struct { int low, high; };
+                _Alignas(8) char raw[16]; } cells[2];
             __attribute__((pure)) static int high(struct cell *c) { return c->high; }
             int main(int argc, char **argv) {
                 struct cell *c = &cells[argc];
@@ -160,7 +165,8 @@ class ExactCounts(RecordTest):
 
     def test_two_structs_of_one_name(self):
         self.write("other.c", "struct s { int c, d; } y; void other(void) { y.d = 1; }")
-        self.build("struct s { int a, b; } x; void other(void); int main(void) { other(); return x.b; }",
+        self.build("struct s { int a, b; } x; void other(void);"
+                   "int main(void) { other(); return x.b; }",
                    "other.c")
         self.record()
         self.assertEqual(self.counts(), {"s.b": (1, 0), "s.d": (0, 1)})
@@ -211,11 +217,13 @@ class Processes(RecordTest):
         self.assertEqual(self.counts(), {"counter.n": (205, 205)})
 
     def test_a_stopped_server_is_saved(self):
-        self.build(COUNTER + 'int main(void) { count(3); puts("up"); fflush(stdout); for (;;) pause(); }')
+        self.build(COUNTER +
+                   'int main(void) { count(3); puts("up"); fflush(stdout); for (;;) pause(); }')
         for send, number in ((os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)):
             with subprocess.Popen([CACHEFIT, "record", "--", "./app"], cwd=self.root,
                                   stdout=subprocess.PIPE, start_new_session=True,
-                                  preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as server:
+                                  preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                                  ) as server:
                 server.stdout.readline()
                 send(server.pid, number)
                 self.assertEqual(server.wait(), 128 + number)
@@ -226,7 +234,8 @@ class Processes(RecordTest):
         self.assertIn("cannot run './absent'", self.record("./absent", status=2).stderr)
         self.assertIn("name the program", self.cachefit("record", status=2).stderr)
         self.write("s.h", "struct s { int a, b; };")
-        self.build('#include "s.h"\n#include <stdio.h>\nstruct s s; int main(void) { puts("ran"); return s.a; }')
+        self.build('#include "s.h"\n#include <stdio.h>\n'
+                   'struct s s; int main(void) { puts("ran"); return s.a; }')
         refused = self.cachefit("record", "--db", "absent/x.db", "--", "./app", status=2)
         self.assertEqual(refused.stdout, "")
         self.assertIn("absent/x.db", refused.stderr)
