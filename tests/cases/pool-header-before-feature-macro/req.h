@@ -1,0 +1,1 @@
+struct req { struct req *next; int id; long start; long bytes; };

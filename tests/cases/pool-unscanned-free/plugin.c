@@ -1,0 +1,6 @@
+#include <stdlib.h>
+
+void dispose(void *p)
+{
+    free(p);
+}
