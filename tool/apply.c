@@ -40,6 +40,16 @@ static const char *verb_for(unsigned changes, const struct blocker *blocker)
     return blocker->changes & CHANGE_BIT(CHANGE_POOL) ? "pool" : "give hints for";
 }
 
+static bool repeats_a_place(const struct verdict *verdict, const struct blocker *blocker)
+{
+    struct place place = blocker->cause.place;
+    for (const struct blocker *earlier = verdict->blockers.at; earlier < blocker; earlier++)
+        if (earlier->changes == blocker->changes && earlier->cause.place.file == place.file &&
+            earlier->cause.place.line == place.line && earlier->cause.place.column == place.column)
+            return true;
+    return false;
+}
+
 bool plan_is_safe(const struct program *program, const struct verdict *verdict,
                   const struct plan *plan, enum severity severity)
 {
@@ -49,7 +59,8 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
     bool is_ruled_out = !verdict_allows(verdict, CHANGE_REORDER);
     EACH (const struct blocker, blocker, verdict->blockers)
         if (blocker->changes & plan->changes &&
-            (!is_ruled_out || blocker->changes == ALL_CHANGES)) {
+            (!is_ruled_out || blocker->changes == ALL_CHANGES) &&
+            !repeats_a_place(verdict, blocker)) {
             print_cause(record, verb_for(blocker->changes & plan->changes, blocker),
                         &blocker->cause, severity);
             is_safe = false;

@@ -16,6 +16,7 @@ struct handling {
     bool is_single; /* it always asks for one object */
     bool is_plain;  /* it does no more than malloc would, so a pool can stand in */
     bool zeroes;
+    bool is_rounded; /* the size is one object's, rounded up to the alignment */
 };
 
 /* A token, and the use of the outermost macro that it comes from. */

@@ -39,6 +39,7 @@ struct neighbour {
     uint64_t linker;   /* the function that does the linking, or 0 */
     uint32_t argument; /* by which it gets the object */
     enum neighbour_kind kind;
+    bool is_direct;       /* the call's own assignment makes the link */
     uint32_t type, field; /* the field is NONE for a slot */
 };
 

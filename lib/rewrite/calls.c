@@ -8,33 +8,53 @@ static const char *plain_name(const struct call *call)
     return call->name + (starts_with(call->name, "__builtin_") ? strlen("__builtin_") : 0);
 }
 
+/* The only further argument that the C library's allocators take is an alignment. */
+static const char *parameter_name(const struct conversion *c, const struct call *call,
+                                  uint32_t number)
+{
+    const struct program *program = c->editor->program;
+    const char *name = "alignment";
+    EACH (const struct function, function, program->functions)
+        if (function->key == call->callee)
+            name =
+                number < function->formal_count
+                    ? program->nodes.at[program->operands.at[function->first_formal + number].node]
+                          .name
+                    : "";
+    bool is_taken = !*name || one_of(name, "size count old") || equal(name, call->name);
+    return is_taken ? arena_printf(c->editor->arena, "argument%u", number + 1) : name;
+}
+
 static const char *allocation_macro(struct conversion *c, struct carrier *carrier,
                                     const struct handling *h)
 {
     struct arena *arena = c->editor->arena;
+    const char *asked = h->is_rounded ? "cf_size < (size) ? (size) : cf_size" : "cf_size";
     strings formals = {0}, actuals = {0};
     for (uint32_t i = 0; i < h->call->argument_count; i++) {
-        const char *other = arena_printf(arena, "arg%u", i + 1);
+        const char *other = parameter_name(c, h->call, i);
         PUSH(arena, formals,
              i == h->size    ? "size"
              : i == h->count ? "count"
              : i == h->old   ? "old"
                              : other);
         PUSH(arena, actuals,
-             i == h->size    ? "cf_size"
+             i == h->size    ? asked
              : i == h->count ? "1"
              : i == h->old   ? "cf_old"
                              : other);
     }
     bool from_pool = c->is_pooled && carrier->record == c->plan->record && h->is_plain;
+    const char *bytes = h->count == NONE ? "size" : "cf_product(count, size)";
+    if (h->is_rounded)
+        bytes = arena_printf(arena, "%s.size", descriptor_of(c, carrier));
     const char *macro = h->kind == HANDLE_RESIZE ? "CF_RESIZE"
                         : !from_pool             ? "CF_BLOCK"
                         : h->zeroes              ? "CF_NEW_ZEROED"
                                                  : "CF_NEW";
     return arena_printf(arena, "(%s) %s(%s, %s%s, %s(%s))", strings_join(arena, &formals, ", "),
                         macro, descriptor_of(c, carrier), h->kind == HANDLE_RESIZE ? "old, " : "",
-                        h->count == NONE ? "size" : "cf_product(count, size)", h->call->name,
-                        strings_join(arena, &actuals, ", "));
+                        bytes, h->call->name, strings_join(arena, &actuals, ", "));
 }
 
 static const char *handling_macro(struct conversion *c, struct carrier *carrier,
@@ -46,6 +66,8 @@ static const char *handling_macro(struct conversion *c, struct carrier *carrier,
         return arena_printf(arena, "(to, size) ((void)cf_fill(&%s, to, 0, size))", type);
     if (h->kind == HANDLE_FILL)
         return arena_printf(arena, "(to, byte, size) cf_fill(&%s, to, byte, size)", type);
+    if (h->kind == HANDLE_COPY && equal(plain_name(h->call), "bcopy"))
+        return arena_printf(arena, "(from, to, size) ((void)cf_copy(&%s, to, from, size))", type);
     if (h->kind == HANDLE_COPY)
         return arena_printf(arena, "(to, from, size) cf_copy(&%s, to, from, size)", type);
     if (h->kind == HANDLE_SORT)
@@ -112,10 +134,22 @@ static bool goes_through_cold_field(const struct conversion *c, const struct nei
     return neighbour->field != NONE && c->plan->is_cold[neighbour->field];
 }
 
+static bool is_expression(const struct conversion *c, const struct neighbour *neighbour)
+{
+    char before = byte_before(c->editor, neighbour->value);
+    return before && strchr("=(,", before);
+}
+
+/* A macro that is a whole statement gets its hint on the line before. That is outside any test
+ * which the macro makes, so a hint from the macro itself must be a plain variable. */
 static bool is_usable(const struct conversion *c, const struct neighbour *neighbour)
 {
-    char before = neighbour->value.file ? byte_before(c->editor, neighbour->value) : (char)0;
-    return before && strchr("=(,", before) && !goes_through_cold_field(c, neighbour);
+    if (!neighbour->value.file || goes_through_cold_field(c, neighbour))
+        return false;
+    char before = byte_before(c->editor, neighbour->value);
+    return is_expression(c, neighbour) ||
+           (before && strchr(";{}", before) &&
+            !(neighbour->is_direct && strpbrk(neighbour->hint, "*[>")));
 }
 
 /* The link that the run followed most; then the best kind; then the first in the text. */
@@ -145,27 +179,39 @@ static void add_hint(struct conversion *c, const struct neighbour *neighbour)
                                                            "CF_FIRST_FIT"};
     struct editor *editor = c->editor;
     struct carrier *carrier = c->carriers[c->plan->record];
+    struct spelling value = neighbour->value;
+    bool wraps = is_expression(c, neighbour);
     const char *name =
-        helper_for(c, carrier, "near",
-                   arena_printf(editor->arena, "(hint, call) CF_NEAR(%s, %s, hint, call)",
-                                descriptor_of(c, carrier), strategies[c->plan->strategy]));
+        helper_for(c, carrier, wraps ? "near" : "next_near",
+                   arena_printf(editor->arena, "(hint%s) CF_NEAR(%s, %s, hint, %s)",
+                                wraps ? ", call" : "", descriptor_of(c, carrier),
+                                strategies[c->plan->strategy], wraps ? "call" : "(void)0"));
+    const char *text = wraps ? arena_printf(editor->arena, "%s(%s, ", name, neighbour->hint)
+                             : arena_printf(editor->arena, "%s(%s);\n%s", name, neighbour->hint,
+                                            indent_at(editor, value));
+    edit_insert(editor, c->plan->record, value.file, value.offset,
+                with_line_ends(editor, value.file, text));
     uint32_t end;
-    find_stop(editor, neighbour->value, ", ;", &end);
-    edit_insert(editor, c->plan->record, neighbour->value.file, neighbour->value.offset,
-                arena_printf(editor->arena, "%s(%s, ", name, neighbour->hint));
-    edit_insert(editor, c->plan->record, neighbour->value.file, end, ")");
+    find_stop(editor, value, ", ;", &end);
+    if (wraps)
+        edit_insert(editor, c->plan->record, value.file, end, ")");
 }
 
 void edit_hints(struct conversion *c)
 {
+    const struct life *life = &c->verdicts[c->plan->record].life;
+    if (!life->neighbours.len)
+        return;
+    const struct neighbour *first = life->neighbours.at[0];
     bool has_hint = false;
-    EACH (const struct neighbour *const, neighbour, c->verdicts[c->plan->record].life.neighbours)
+    EACH (const struct neighbour *const, neighbour, life->neighbours)
         if (best_at(c, (*neighbour)->value) == *neighbour) {
             add_hint(c, *neighbour);
             has_hint = true;
         }
     if (!has_hint)
-        refuse(
-            c->editor, c->plan->record, c->record->place,
-            "its allocations that have a neighbour are inside macros, or link through cold fields");
+        refuse(c->editor, c->plan->record, first->place,
+               "the hint for this allocation would be '%s', which %s", first->hint,
+               goes_through_cold_field(c, first) ? "goes through a cold field"
+                                                 : "cannot be passed into the macro");
 }

@@ -3,7 +3,7 @@
 
 #include "rewrite/names.h"
 
-enum { MAX_LINKS = 32, WIDTH = 100 };
+enum { MAX_LINKS = 32, WIDTH = 80 };
 
 struct carrier *carrier_of(const struct conversion *c, uint32_t type)
 {
@@ -129,8 +129,8 @@ static void describe_split(struct conversion *c, const struct carrier *carrier, 
     if (links.len > MAX_LINKS)
         refuse(c->editor, c->plan->record, record_of(c, carrier)->place,
                "this struct holds more than the limit of %d of them", MAX_LINKS);
-    text_printf(out, "/* Make, clear and copy %s only through these: it points at %s. */\n",
-                record_of(c, carrier)->name, links.len > 1 ? "cold parts" : "a cold part");
+    text_printf(out, "/* Always make, clear and copy %s with these, for its cold part%s. */\n",
+                record_of(c, carrier)->name, links.len > 1 ? "s" : "");
     text_printf(out, "CF_SPLIT_TYPE(%s, %s, %llu, struct %s", carrier->descriptor, type,
                 (unsigned long long)c->verdicts[carrier->record].life.alignment, c->cold_tag);
     EACH (const char *, link, links) {

@@ -86,11 +86,14 @@ static void add_description(struct conversion *c, const struct carrier *carrier)
     struct editor *editor = c->editor;
     struct spelling start = outermost_start(editor->program, carrier->record);
     struct spelling end = {start.file, statement_end(editor, start)};
-    bool has_more = token_at(editor, end).kind != TOKEN_END &&
-                    !strchr("\r\n", source_text(editor->program, end.file)->bytes[end.offset]);
+    /* A blank line follows, whatever did before. */
+    const char *rest = source_text(editor->program, end.file)->bytes + end.offset;
+    size_t blanks = strspn(rest, " \t\r\n"), lines = rest[blanks] ? 0 : 2;
+    for (size_t i = 0; i < blanks; i++)
+        lines += rest[i] == '\n';
     add_after(
         c, end, "\n\n",
-        arena_printf(editor->arena, "%s%s", describe_carrier(c, carrier), has_more ? "\n" : ""));
+        arena_printf(editor->arena, "%s%s", describe_carrier(c, carrier), &"\n\n"[MIN(lines, 2)]));
 }
 
 void edit_companions(struct conversion *c)

@@ -1,6 +1,7 @@
 #include "rewrite/editor.h"
 
 #include "base/path.h"
+#include "rewrite/continuations.h"
 
 static struct edited_file *file_for(struct editor *editor, const char *path)
 {
@@ -125,7 +126,7 @@ void editor_finish(struct editor *editor)
         struct text after = splice(editor, file, (struct span){0, (uint32_t)before->len});
         if (after.len != before->len || memcmp(after.bytes, before->bytes, after.len) != 0)
             PUSH(editor->arena, editor->result.files,
-                 (struct changed_file){file->path, before, after});
+                 (struct changed_file){file->path, before, align_continuations(before, &after)});
     }
     SORT(editor->result.files, compare_files);
 }

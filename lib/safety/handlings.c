@@ -6,6 +6,7 @@ struct site_in_hand {
     uint32_t index; /* of the call */
     const struct bound_call *call;
     uint32_t record, argument; /* the argument that is a whole number of the struct */
+    bool is_rounded;
 };
 
 static uint64_t accepted_key(const struct call *call, uint32_t record)
@@ -63,7 +64,7 @@ static void examine_library_call(const struct site_in_hand *site)
         accept(site, NULL);
     if (one_of(name, "memset bzero"))
         handling.kind = HANDLE_FILL;
-    else if (one_of(name, "memcpy memmove") && points_at_object(site, 1))
+    else if (one_of(name, "memcpy memmove bcopy") && points_at_object(site, 1))
         handling.kind = HANDLE_COPY;
     else if (equal(name, "qsort") && site->argument == 2 && is_one)
         handling.kind = HANDLE_SORT;
@@ -129,8 +130,10 @@ static void examine_allocation(const struct site_in_hand *site, struct allocator
         .size = allocator.size,
         .count = allocator.count,
         .old = allocator.old,
-        .is_single = has_value(site, site->argument, record_info(site->l->a, site->record)->size) &&
-                     (other == NONE || has_value(site, other, 1)),
+        .is_rounded = site->is_rounded,
+        .is_single = site->is_rounded || (has_value(site, site->argument,
+                                                    record_info(site->l->a, site->record)->size) &&
+                                          (other == NONE || has_value(site, other, 1))),
         .is_plain = allocator.is_plain,
         .zeroes = allocator.zeroes};
     /* A pool does not make the call, so it would not evaluate the other arguments. */
@@ -140,9 +143,40 @@ static void examine_allocation(const struct site_in_hand *site, struct allocator
     accept(site, &handling);
 }
 
+static void spend_sources(struct lives *l, uint32_t node)
+{
+    map_add(l->a->arena, &l->rounded, node);
+    EACH_INDEX (index, l->a->in, node)
+        if (l->a->vertices.at[l->a->edges.at[*index].from].is_temporary)
+            spend_sources(l, l->a->edges.at[*index].from);
+}
+
+/* aligned_alloc wants a multiple of the alignment, so callers round the sizeof up. */
+static void examine_rounded(struct site_in_hand *site)
+{
+    struct analysis *a = site->l->a;
+    for (uint32_t i = 0; i < site->call->argument_count; i++) {
+        uint32_t node = argument_node(site, i);
+        if (node == NONE || !a->vertices.at[node].is_temporary ||
+            a->vertices.at[node].amount.record >= MANY)
+            continue;
+        struct allocator allocator = allocator_of(site->l, site->call->source);
+        uint32_t alignment = argument_node(site, allocator.alignment),
+                 record = a->vertices.at[node].amount.record;
+        uint64_t unit = alignment == NONE ? 0 : a->vertices.at[alignment].amount.value;
+        if (!unit || allocator.count != NONE ||
+            !has_value(site, i, (record_info(a, record)->size + unit - 1) / unit * unit))
+            continue;
+        *site = (struct site_in_hand){site->l, site->index, site->call, record, i, true};
+        examine_allocation(site, allocator);
+        if (is_accepted(site->l, site->call->source, record))
+            spend_sources(site->l, node);
+    }
+}
+
 static void examine_call(struct lives *l, uint32_t index)
 {
-    struct site_in_hand site = {l, index, &l->a->calls.at[index], NONE, NONE};
+    struct site_in_hand site = {l, index, &l->a->calls.at[index], NONE, NONE, false};
     for (uint32_t i = 0; i < site.call->argument_count; i++) {
         uint32_t record = measured_record(l, site.call->arguments[i].node);
         if (record != NONE && site.record != NONE)
@@ -150,8 +184,10 @@ static void examine_call(struct lives *l, uint32_t index)
         if (record != NONE)
             site.record = record, site.argument = i;
     }
-    if (site.record == NONE || !site.call->source->callee)
+    if (site.record == NONE) {
+        examine_rounded(&site);
         return;
+    }
     struct allocator allocator = allocator_of(l, site.call->source);
     if (allocator.is_known)
         examine_allocation(&site, allocator);

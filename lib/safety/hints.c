@@ -90,9 +90,12 @@ void judge_near(struct lives *l, uint32_t record)
     EACH (const struct neighbour, neighbour, a->program->neighbours)
         if (record_in(a, neighbour->type) == record && map_has(&makers, neighbour->callee))
             add_neighbour(a, record, neighbour);
+    const struct handling *allocation = life_of(a, record)->handlings.at;
+    while (!can_pool(allocation))
+        allocation++;
     if (!life_of(a, record)->neighbours.len)
-        block(
-            a, record, CHANGE_BIT(CHANGE_NEAR),
-            cause_at(a, NULL, &record_info(a, record)->place, "no-neighbour",
-                     "no new object is linked with another that is at hand when it is allocated"));
+        block(a, record, CHANGE_BIT(CHANGE_NEAR),
+              cause_at(a, NULL, &allocation->call->place, "no-neighbour",
+                       "new objects are not linked with another of their type, or only with one "
+                       "that cannot safely be read before they are allocated"));
 }

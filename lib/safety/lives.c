@@ -51,23 +51,43 @@ static void judge_placings(struct lives *l)
     }
 }
 
+/* Of its allocations, the one that is nearest to what a pool needs; or NULL. */
+static const struct handling *best_allocation(const struct life *life)
+{
+    const struct handling *best = NULL;
+    EACH (const struct handling, handling, life->handlings)
+        if (handling->kind == HANDLE_NEW &&
+            (!best || can_pool(handling) || (handling->is_single && !can_pool(best))))
+            best = handling;
+    return best;
+}
+
+static struct cause why_no_allocation(struct analysis *a, uint32_t record,
+                                      const struct handling *array)
+{
+    if (array)
+        return cause_at(a, NULL, &array->call->place, "no-allocation",
+                        "it is allocated only in arrays");
+    EACH (const struct placing, placing, a->placings)
+        if (record_in(a, placing->type) == record)
+            return cause_at(a, NULL, placing->place, "no-allocation",
+                            "this is no call of malloc, or of a wrapper of it, for just its sizeof "
+                            "and any constant alignment");
+    return cause_at(a, NULL, &record_info(a, record)->place, "no-allocation",
+                    "it is never allocated by itself");
+}
+
 static void judge_pool(struct lives *l, uint32_t record)
 {
     struct analysis *a = l->a;
-    const struct handling *example = NULL;
-    EACH (const struct handling, handling, life_of(a, record)->handlings)
-        if (handling->kind == HANDLE_NEW &&
-            (!example || can_pool(handling) || (handling->is_single && !can_pool(example))))
-            example = handling;
-    if (!example || !example->is_single)
+    const struct handling *best = best_allocation(life_of(a, record));
+    if (!best || !best->is_single)
+        block(a, record, POOL_CHANGES, why_no_allocation(a, record, best));
+    else if (!best->is_plain)
         block(a, record, POOL_CHANGES,
-              cause_at(a, NULL, example ? &example->call->place : &record_info(a, record)->place,
-                       "no-allocation", "it never comes from malloc one at a time"));
-    else if (!example->is_plain)
-        block(a, record, POOL_CHANGES,
-              cause_at(a, NULL, &example->call->place, "unknown-allocator",
+              cause_at(a, NULL, &best->call->place, "unknown-allocator",
                        "'%s' does more than call malloc, and a pool would skip that",
-                       example->call->name));
+                       best->call->name));
     else if (verdict_allows(&a->verdicts[record], CHANGE_POOL))
         find_releases(l, record);
 }

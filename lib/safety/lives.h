@@ -25,6 +25,7 @@ struct lives {
     struct map allocator_ids; /* by the function's key */
     VEC(struct allocator) allocators;
     struct map accepted; /* by call and record: it is a handling, or needs no edit */
+    struct map rounded;  /* vertices of a sizeof on its way to a multiple of an alignment */
     struct map spent;    /* vertices that such a call takes as its size */
 };
 

@@ -136,7 +136,8 @@ void judge_sizes(struct lives *l)
     struct sizes s = {.l = l};
     find_stray_arguments(&s);
     EACH (const struct op, op, a->program->ops) {
-        if (op->kind != OP_SIZEOF || has_enough(a, op->type, "sizeof"))
+        if (op->kind != OP_SIZEOF || has_enough(a, op->type, "sizeof") ||
+            map_has(&l->rounded, op->to))
             continue;
         struct origin origin = {.place = &op->place, .node = op->to};
         walk_from(a, &origin, 1, pass_size, NULL);

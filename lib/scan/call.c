@@ -112,3 +112,52 @@ uint32_t atomic_value(struct scanner *s, const struct tree *tree)
     }
     return is_tracked(s, tree->type) ? object : NONE;
 }
+
+struct lookup {
+    const char *name;
+    CXCursor found;
+};
+
+static enum CXChildVisitResult match_function(CXCursor cursor, CXCursor parent, CXClientData data)
+{
+    (void)parent;
+    struct lookup *lookup = data;
+    if (cursor.kind != CXCursor_FunctionDecl)
+        return CXChildVisit_Continue;
+    CXString name = clang_getCursorSpelling(cursor);
+    bool matches = equal(clang_getCString(name), lookup->name);
+    clang_disposeString(name);
+    lookup->found = matches ? cursor : lookup->found;
+    return matches ? CXChildVisit_Break : CXChildVisit_Continue;
+}
+
+/* libclang shows the attribute's function only in the printed declaration. */
+void add_cleanup_call(struct scanner *s, const struct tree *variable, uint32_t node, uint32_t type)
+{
+    static const char attribute[] = "cleanup(";
+    if (!s->body || !clang_Cursor_hasAttrs(variable->cursor))
+        return;
+    const char *name =
+        strstr(take_string(s, clang_getCursorPrettyPrinted(variable->cursor, NULL)), attribute);
+    if (!name)
+        return;
+    name += strlen(attribute);
+    struct lookup lookup = {arena_copy(&s->trees, name, strcspn(name, ")")), clang_getNullCursor()};
+    clang_visitChildren(clang_getTranslationUnitCursor(s->unit), match_function, &lookup);
+    if (clang_Cursor_isNull(lookup.found))
+        return;
+    want_definition(s, lookup.found);
+    struct operand address = {.type = pointer_to(s, program_element(s->program, type))};
+    address.node = temporary(s, address.type);
+    emit(s, variable, OP_ADDRESS, address.node, node)->type = type;
+    struct call call = {.place = place_of(s, variable),
+                        .callee = linkage_key(s, lookup.found),
+                        .caller = s->function.key,
+                        .name = program_intern(s->program, lookup.name),
+                        .pointer = NONE,
+                        .result = NONE,
+                        .first_argument = (uint32_t)s->program->operands.len,
+                        .argument_count = 1};
+    PUSH(s->arena, s->program->operands, address);
+    PUSH(s->arena, s->program->calls, call);
+}

@@ -218,7 +218,7 @@ static bool is_in_scope(const tree_path *path, CXCursor variable)
     return false;
 }
 
-static bool has_names_in_scope(const tree_path *path, const struct tree *tree)
+bool has_names_in_scope(const tree_path *path, const struct tree *tree)
 {
     EACH (const struct tree, child, tree->children)
         if (!has_names_in_scope(path, child))

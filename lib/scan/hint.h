@@ -10,6 +10,9 @@ typedef VEC(const struct tree *) tree_path;
 /* The expression as C text, if it only reads variables, fields and elements; otherwise NULL. */
 const char *simple_text(struct scanner *s, const struct tree *tree);
 
+/* Whether the text at the end of the path, outside any macro, could name its variables. */
+bool has_names_in_scope(const tree_path *path, const struct tree *tree);
+
 /* Whether the hint can be evaluated just before the call that yields `object`. */
 bool hint_is_ready(struct scanner *s, const tree_path *path, const char *object,
                    const struct tree *hint);

@@ -183,9 +183,11 @@ static void examine(struct finder *f, const struct tree *tree)
     enum neighbour_kind kind;
     uint32_t field;
     const struct tree *holder = is_variable ? NULL : holder_of(f, tree->children.at, &kind, &field);
-    if (holder)
-        add_neighbour(
-            f, (struct neighbour){.hint = simple_text(s, holder), .kind = kind, .field = field});
+    if (holder && has_names_in_scope(&f->path, holder))
+        add_neighbour(f, (struct neighbour){.hint = simple_text(s, holder),
+                                            .kind = kind,
+                                            .is_direct = true,
+                                            .field = field});
     f->object = is_variable ? take_string(s, clang_getCursorSpelling(tree->cursor))
                             : simple_text(s, tree->children.at);
     if (f->object)

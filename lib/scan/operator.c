@@ -19,12 +19,14 @@ static uint32_t literal(struct scanner *s, const struct tree *at, uint64_t value
 }
 
 /* `(struct header *)p - 1` finds what precedes p's object; it does not see that as a header. */
-static uint32_t step_before_cast(struct scanner *s, const struct tree *at, const struct tree *cast)
+static uint32_t step_before_cast(struct scanner *s, const struct tree *at, const struct tree *cast,
+                                 uint64_t count)
 {
     uint32_t bytes = temporary(s, pointer_to(s, basic_type(s, TYPE_BYTE, 1)));
     assign_to(s, bytes, operand_of(cast));
-    uint32_t before = apply(s, at, OP_SUBTRACT, s->program->nodes.at[bytes].type, bytes,
-                            literal(s, at, type_at(s, type_at(s, cast->type)->target)->size));
+    uint32_t before =
+        apply(s, at, OP_SUBTRACT, s->program->nodes.at[bytes].type, bytes,
+              literal(s, at, count * type_at(s, type_at(s, cast->type)->target)->size));
     uint32_t result = temporary(s, cast->type);
     emit_flow(s, at, result, before);
     return result;
@@ -35,9 +37,10 @@ uint32_t step_pointer(struct scanner *s, const struct tree *at, const struct tre
 {
     if (is_constant_equal(count, 0))
         return value_of(s, pointer);
+    int64_t steps;
     if (bare(pointer)->kind == CXCursor_CStyleCastExpr && kind_of(s, pointer) == TYPE_POINTER &&
-        is_constant_equal(count, backwards ? 1 : -1))
-        return step_before_cast(s, at, bare(pointer));
+        !count->has_layout && constant_value(count, &steps) && backwards == (steps > 0))
+        return step_before_cast(s, at, bare(pointer), (uint64_t)llabs(steps));
     uint32_t from = value_of(s, pointer);
     uint32_t amount = value_of(s, count);
     return apply(s, at, backwards ? OP_SUBTRACT : OP_ADD, pointer->type, from, amount);

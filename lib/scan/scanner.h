@@ -164,6 +164,9 @@ bool is_null_based(const struct tree *tree);
 uint32_t call_value(struct scanner *s, const struct tree *tree);
 uint32_t atomic_value(struct scanner *s, const struct tree *tree);
 
+/* The call that __attribute__((cleanup)) makes with a variable's address. */
+void add_cleanup_call(struct scanner *s, const struct tree *variable, uint32_t node, uint32_t type);
+
 /* initialiser.c */
 void initialise(struct scanner *s, uint32_t node, uint32_t type, const struct tree *value);
 

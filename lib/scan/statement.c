@@ -51,6 +51,7 @@ static void walk_variable(struct scanner *s, const struct tree *tree)
         else
             walk_unevaluated(s, child);
 
+    add_cleanup_call(s, tree, node, type);
     struct variable *variable = add_variable(s, tree->cursor, type);
     if (!variable || program_record_of(s->program, type) == NONE)
         return;
