@@ -1,3 +1,4 @@
+#include "change.h"
 #include "evidence.h"
 
 #include "report/report.h"
@@ -28,22 +29,25 @@ static const char *carried_options(const struct arguments *arguments)
     return text_string(&words);
 }
 
-static bool find(const struct evidence *evidence, const struct arguments *arguments,
-                 struct findings *findings)
+static bool find(struct project *project, const struct evidence *evidence,
+                 const struct arguments *arguments, struct findings *findings)
 {
-    const char *list = option_value(arguments, "--order");
-    struct plan plan = {.record = NONE, .changes = CHANGE_BIT(CHANGE_REORDER)};
+    uint32_t record = NONE;
     if (arguments->operands.len) {
-        plan.record = program_find_struct(evidence->program, arguments->operands.at[0]);
-        if (plan.record == NONE)
+        record = program_find_struct(evidence->program, arguments->operands.at[0]);
+        if (record == NONE)
             return false;
     }
-    if (list) {
-        plan.order = program_parse_order(evidence->program, plan.record, list);
-        if (!plan.order)
-            return false;
+    if (!change_given(arguments)) {
+        *findings = advise(evidence, ALL_CHANGES, record);
+        return true;
     }
-    *findings = list ? advise_score(evidence, plan) : advise(evidence, ALL_CHANGES, plan.record);
+    struct plan plan;
+    if (!change_parse(project, arguments, record, &plan))
+        return false;
+    if (plan.changes != CHANGE_BIT(CHANGE_REORDER) && !evidence->profile.runs.len)
+        return fail("only --order can be scored without a recorded run; see 'cachefit record'");
+    *findings = advise_score(evidence, plan);
     return true;
 }
 
@@ -59,7 +63,7 @@ static bool advise_project(struct project *project, const struct arguments *argu
                             .machine = &evidence.machine,
                             .is_focused = arguments->operands.len > 0,
                             .options = carried_options(arguments)};
-    if (!find(&evidence, arguments, &report.findings))
+    if (!find(project, &evidence, arguments, &report.findings))
         return false;
     struct text out = {.arena = arguments->arena};
     format->print(&out, &report);
@@ -68,8 +72,9 @@ static bool advise_project(struct project *project, const struct arguments *argu
 
 static int run(const struct arguments *arguments)
 {
-    if (option_value(arguments, "--order") && !arguments->operands.len) {
-        fail("--order needs the struct that it is for: cachefit advise STRUCT --order LIST");
+    const char *change = change_given(arguments);
+    if (change && !arguments->operands.len) {
+        fail("%s needs the struct that it is for: cachefit advise STRUCT %s ...", change, change);
         return STATUS_FAILED;
     }
     const struct format *format = find_format(arguments);
@@ -83,6 +88,9 @@ static int run(const struct arguments *arguments)
 
 static const struct option options[] = {
     {"--order", "LIST", "score this order of STRUCT's fields; those left out follow"},
+    {"--cold", "LIST", "score moving these fields to a cold part"},
+    {"--pool", NULL, "score allocating STRUCT from a pool of its own"},
+    {"--near", NULL, "score allocating each object next to the one that it is linked with"},
     {"--format", "FORMAT", "text (default), json, or dot for the affinity graphs"},
     {"-o", "FILE", "write the report to FILE"},
     OPTION_MACHINE,
@@ -94,13 +102,14 @@ static const struct option options[] = {
 
 const struct command advise_command = {
     .name = "advise",
-    .usage = "[STRUCT] [--order LIST] [OPTIONS]",
-    .summary = "Rank structs by the cache misses they cause, and propose layouts.",
+    .usage = "[STRUCT] [CHANGE] [OPTIONS]",
+    .summary = "Rank structs by the cache misses they cause, and propose changes.",
     .details = "With no recorded run, the advice is estimated from the sources.\n\n"
                "Examples:\n"
                "  cachefit advise\n"
                "  cachefit advise conn --machine neoverse-n1\n"
                "  cachefit advise conn --order fd,state,next\n"
+               "  cachefit advise conn --cold name,stats --near\n"
                "  cachefit advise conn --format dot | dot -Tsvg -o conn.svg\n",
     .options = options,
     .max_operands = 1,

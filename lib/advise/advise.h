@@ -18,10 +18,8 @@ struct evidence {
  * and pin. The result lives in the program's arena. */
 struct findings advise(const struct evidence *evidence, unsigned changes, uint32_t record);
 
-/* One finding, whose advice is the given plan with its score, be it good, bad or unsafe. */
+/* One finding, whose advice is the given plan with its score, be it good, bad or unsafe.
+ * Without a run, only its order can be scored. */
 struct findings advise_score(const struct evidence *evidence, struct plan plan);
-
-/* The best plan of each struct that has advice, most costly struct first. */
-plans advise_plans(struct arena *arena, const struct findings *findings);
 
 #endif

@@ -18,7 +18,6 @@ struct cache cache_create(struct arena *arena, uint64_t blocks, uint32_t ways)
 void cache_begin_burst(struct cache *cache)
 {
     cache->burst++;
-    cache->resident_at_burst = cache->resident;
 }
 
 static enum lookup classify(struct cache *cache, struct cache_way found, uint64_t block,
@@ -26,13 +25,10 @@ static enum lookup classify(struct cache *cache, struct cache_way found, uint64_
 {
     bool is_hit = found.burst && found.block == block;
     if (is_hit && found.burst == cache->burst)
-        return LOOKUP_HIT;
-    cache->marked += cache->resident_at_burst;
-    cache->recaptured += is_hit;
+        return LOOKUP_REPEAT;
     if (found.burst)
         return is_hit ? LOOKUP_HIT : LOOKUP_MISS;
     cache->resident++;
-    cache->unknown++;
     cache->unknown_weight += weight;
     return LOOKUP_UNKNOWN;
 }
@@ -53,16 +49,14 @@ enum lookup cache_lookup(struct cache *cache, uint64_t block, double weight)
     return classify(cache, carried, block, weight);
 }
 
-/* How often a burst meets blocks of earlier bursts tells how many blocks the run uses in all, as
- * in Schnabel's mark-and-recapture census. Each of them misses once; beyond that, an unknown block
- * is absent as often as that footprint overflows the cache. */
-double cache_unknown_miss_rate(const struct cache *cache)
+/* Each block of the footprint misses once; beyond that, an unknown block is absent as often as the
+ * footprint overflows the cache. */
+double cache_unknown_miss_rate(const struct cache *cache, double footprint)
 {
     if (cache->unknown_weight <= 0)
         return 0;
-    if (cache->marked <= 0 || cache->recaptured <= 0)
+    if (footprint >= cache->unknown_weight)
         return 1;
-    double footprint = MAX(cache->marked / cache->recaptured, cache->unknown);
     double capacity = (double)cache->set_count * cache->way_count;
     double first_uses = MIN(footprint / cache->unknown_weight, 1);
     /* An unknown block is none of those resident at the time: on average, half of those now. */

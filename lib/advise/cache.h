@@ -5,6 +5,7 @@
 #include "base/vec.h"
 
 enum lookup {
+    LOOKUP_REPEAT, /* a hit on a block that this burst has used */
     LOOKUP_HIT,
     LOOKUP_MISS,
     /* The sample has not shown the block, nor filled its set. The accesses that were left out may
@@ -17,9 +18,7 @@ struct cache {
     uint32_t set_count, way_count;
     uint32_t burst;
 
-    double resident, resident_at_burst; /* blocks held now, and when the burst began */
-    double marked, recaptured;          /* see cache_unknown_miss_rate */
-    double unknown, unknown_weight;
+    double resident, unknown_weight;
 };
 
 struct cache cache_create(struct arena *arena, uint64_t blocks, uint32_t ways);
@@ -30,7 +29,8 @@ void cache_begin_burst(struct cache *cache);
 /* `weight` is the number of the run's accesses that this one stands for. */
 enum lookup cache_lookup(struct cache *cache, uint64_t block, double weight);
 
-/* The share of the unknown lookups, by weight, that would miss in the whole run. */
-double cache_unknown_miss_rate(const struct cache *cache);
+/* The share of the unknown lookups, by weight, that would miss in a run that uses `footprint`
+ * blocks in all. */
+double cache_unknown_miss_rate(const struct cache *cache, double footprint);
 
 #endif

@@ -188,20 +188,67 @@ uint32_t *greedy_arrange(struct arena *arena, const struct record *record, const
     return greedy.arrangement;
 }
 
-uint32_t *packed_arrange(struct arena *arena, const struct record *record, const bundles *all)
+/* Within each segment the lowest rank first, and equals as declared. */
+static uint32_t *ranked_arrange(struct arena *arena, const bundles *all, const double *ranks)
 {
     uint32_t *arrangement = NEW(arena, uint32_t, all->len);
     for (uint32_t i = 0; i < all->len; i++) {
-        uint32_t align = bundle_alignment(record, &all->at[i]), at = i;
+        uint32_t at = i;
         for (; at > 0; at--) {
-            const struct bundle *before = &all->at[arrangement[at - 1]];
-            if (before->segment != all->at[i].segment || bundle_alignment(record, before) >= align)
+            uint32_t before = arrangement[at - 1];
+            if (all->at[before].segment != all->at[i].segment || ranks[before] <= ranks[i])
                 break;
-            arrangement[at] = arrangement[at - 1];
+            arrangement[at] = before;
         }
         arrangement[at] = i;
     }
     return arrangement;
+}
+
+uint32_t *packed_arrange(struct arena *arena, const struct record *record, const bundles *all)
+{
+    double *ranks = NEW(arena, double, all->len);
+    for (size_t i = 0; i < all->len; i++)
+        ranks[i] = -(double)bundle_alignment(record, &all->at[i]);
+    return ranked_arrange(arena, all, ranks);
+}
+
+uint32_t *frequency_arrange(struct arena *arena, const bundles *all, const double *heat)
+{
+    double *ranks = NEW(arena, double, all->len);
+    for (size_t i = 0; i < all->len; i++)
+        for (uint32_t k = 0; k < all->at[i].count; k++)
+            ranks[i] -= heat[all->at[i].first + k];
+    return ranked_arrange(arena, all, ranks);
+}
+
+uint32_t *spaced_arrange(struct arena *arena, const struct record *record, const bundles *all,
+                         const struct sharing *sharing, uint32_t line_size)
+{
+    uint32_t *group_of = NEW(arena, uint32_t, record->field_count); /* from 1; 0 for a spacer */
+    for (uint32_t i = 0; i <= sharing->writers.len; i++) {
+        const indexes *group =
+            i < sharing->writers.len ? &sharing->writers.at[i] : &sharing->read_mostly;
+        EACH (const uint32_t, field, *group)
+            group_of[*field] = i + 1;
+    }
+    double *ranks = NEW(arena, double, all->len);
+    uint64_t gap = 1, filled = 0;
+    for (size_t i = 0; i < all->len; i++) {
+        const struct bundle *bundle = &all->at[i];
+        for (uint32_t k = 0; k < bundle->count; k++)
+            ranks[i] = MAX(ranks[i], group_of[bundle->first + k]);
+        if (ranks[i] > 0)
+            continue;
+        ranks[i] = (double)gap + 0.5;
+        filled += field_end(&record->fields[bundle->first + bundle->count - 1]) -
+                  field_offset(&record->fields[bundle->first]);
+        if (filled + record->align >= line_size) {
+            gap++;
+            filled = 0;
+        }
+    }
+    return ranked_arrange(arena, all, ranks);
 }
 
 void arrangement_order(const bundles *all, const uint32_t *arrangement, uint32_t *order)

@@ -5,8 +5,7 @@
 #ifndef ADVISE_GREEDY_H
 #define ADVISE_GREEDY_H
 
-#include "model/profile.h"
-#include "model/verdict.h"
+#include "model/finding.h"
 
 /* `heat` is by field, and zero for those that are unused and so may fill holes. */
 uint32_t *greedy_arrange(struct arena *arena, const struct record *record, const bundles *all,
@@ -14,6 +13,13 @@ uint32_t *greedy_arrange(struct arena *arena, const struct record *record, const
 
 /* The strictest alignment first, which leaves the fewest holes. */
 uint32_t *packed_arrange(struct arena *arena, const struct record *record, const bundles *all);
+
+/* The hottest first. */
+uint32_t *frequency_arrange(struct arena *arena, const bundles *all, const double *heat);
+
+/* Each group of rivals in turn, with a line's worth of the other fields behind it. */
+uint32_t *spaced_arrange(struct arena *arena, const struct record *record, const bundles *all,
+                         const struct sharing *sharing, uint32_t line_size);
 
 /* Writes out the fields of the arranged bundles. */
 void arrangement_order(const bundles *all, const uint32_t *arrangement, uint32_t *order);

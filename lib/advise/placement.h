@@ -3,25 +3,38 @@
 #ifndef ADVISE_PLACEMENT_H
 #define ADVISE_PLACEMENT_H
 
-#include "advise/sample.h"
-#include "model/plan.h"
+#include "advise/chains.h"
+#include "model/verdict.h"
 
-struct placement {
-    const struct sample *sample;
-    uint32_t record;
-    uint64_t *offset_bits; /* by field */
-    uint32_t *holders;     /* by object: itself or the one around it that has the struct, or NONE */
-    uint64_t *addresses;   /* by holder */
+/* The struct as a plan leaves it. */
+struct shape {
+    uint64_t size, cold_size; /* without a split, the whole struct and 0 */
+    uint64_t *offset_bits;    /* by field, within its part */
+    const bool *is_cold;      /* by field, or NULL */
+    uint64_t pointer_offset;  /* of the hot part's pointer to the cold one */
+    bool is_pooled;
+    uint64_t stride; /* between the slots of its pool */
 };
 
-struct placement placement_create(struct arena *arena, const struct sample *sample,
-                                  const struct plan *plan);
+struct shape shape_of(struct arena *arena, const struct record *record,
+                      const struct verdict *verdict, const struct plan *plan);
 
-/* The new address of the field's first byte. */
-static inline uint64_t placement_field(const struct placement *placement, uint32_t holder,
-                                       uint32_t field)
-{
-    return placement->addresses[holder] + placement->offset_bits[field] / 8;
-}
+/* The size of an object that keeps both its parts in one block. */
+uint64_t shape_block_size(const struct shape *shape);
+
+struct home {
+    uint64_t hot, cold;
+};
+
+struct placement {
+    struct shape shape;
+    uint32_t *holders;  /* by object: itself or the one around it that has the struct, or NONE */
+    struct home *homes; /* by holder */
+    uint64_t *moves;    /* by block: what to add to its addresses; NULL if the heap stays */
+};
+
+/* `chains` is NULL unless nodes are allocated near each other. */
+struct placement placement_create(struct arena *arena, const struct sample *sample, uint32_t record,
+                                  const struct shape *shape, const struct chains *chains);
 
 #endif

@@ -1,30 +1,23 @@
 #include "advise/sample.h"
 
+#include "advise/compares.h"
+#include "advise/elements.h"
+#include "advise/heap.h"
+#include "advise/rounds.h"
+
 enum {
     MAX_TOUCHES = 1 << 22, /* bounds the time of one replay, however many runs there are */
     MAX_WIDTH = 4096,
-    MAX_ROW_GAP = 1024, /* unseen objects between two that are taken to be in one row */
+    COMPARED_WIDTH = 8, /* most comparisons end within their first bytes */
     MAX_OVERLAPS = 8,   /* objects that are searched for the one around an address */
-    PROCESS_SHIFT = 48,
-    PROCESS_MASK = 0x7fff
-};
-
-struct block {
-    uint64_t address, size;
 };
 
 struct builder {
     struct arena *arena, scratch;
     struct sample sample;
-    struct map processes, object_ids;
-    VEC(struct block) blocks;
+    struct map processes, threads, object_ids;
+    const uint32_t *compared; /* by probe of the run in hand */
 };
-
-/* glibc's malloc adds an 8-byte header, rounds up to 16 and gives out no less than 32. */
-uint64_t spacing_stride(enum spacing spacing, uint64_t size)
-{
-    return spacing == SPACING_HEAP ? MAX((size + 8 + 15) / 16 * 16, 32) : MAX(size, 1);
-}
 
 uint32_t field_from(const struct record *record, uint64_t offset)
 {
@@ -60,18 +53,31 @@ static uint32_t *object_id(struct builder *builder, uint64_t address, uint32_t r
                     hash_mix(hash_mix(0, address), record));
 }
 
-static uint32_t note_object(struct builder *builder, uint64_t address, uint32_t record)
+static uint32_t note_object(struct builder *builder, uint64_t address, uint32_t record,
+                            uint32_t stretch)
 {
     struct sample *sample = &builder->sample;
-    uint32_t stretch = (uint32_t)sample->stretches.len;
     uint32_t *id = object_id(builder, address, record);
     if (*id == NONE) {
         *id = (uint32_t)sample->objects.len;
         PUSH(builder->arena, sample->objects,
-             (struct object){address, address, record, NONE, stretch, stretch, SPACING_FIXED});
+             (struct object){address, address, record, NONE, stretch, stretch, NONE, NONE,
+                             SPACING_FIXED});
     }
-    sample->objects.at[*id].last_stretch = stretch;
+    struct object *object = &sample->objects.at[*id];
+    object->first_stretch = MIN(object->first_stretch, stretch);
+    object->last_stretch = MAX(object->last_stretch, stretch);
     return *id;
+}
+
+static void add_compare(struct builder *builder, uint32_t object, uint32_t index)
+{
+    struct sample *sample = &builder->sample;
+    const struct field *field = &record_of(sample, &sample->objects.at[object])->fields[index];
+    uint16_t width = field->size ? (uint16_t)MIN(field->size, COMPARED_WIDTH) : COMPARED_WIDTH;
+    uint64_t address = sample->objects.at[object].address + field_offset(field);
+    PUSH(builder->arena, sample->touches,
+         (struct touch){address, object, NONE, width, ACCESS_READ});
 }
 
 static void add_burst(struct builder *builder, const struct run *run, uint32_t run_index,
@@ -82,34 +88,94 @@ static void add_burst(struct builder *builder, const struct run *run, uint32_t r
     uint64_t tag = tag_address(builder, run_index, burst->process, 0);
     EACH (const struct event, event, burst->events) {
         const struct probe *probe = &run->probes.at[event->probe];
-        struct touch touch = {tag | event->address, NONE, MIN(MAX(probe->width, 1), MAX_WIDTH)};
+        struct touch touch = {tag | event->address, NONE, NONE,
+                              (uint16_t)MIN(MAX(probe->width, 1), MAX_WIDTH), probe->access};
         if (probe->record != NONE)
-            touch.object = note_object(builder, touch.address - event->offset, probe->record);
+            touch.object = note_object(builder, touch.address - event->offset, probe->record,
+                                       (uint32_t)sample->stretches.len);
         PUSH(builder->arena, sample->touches, touch);
+        if (builder->compared[event->probe] != NONE)
+            add_compare(builder, touch.object, builder->compared[event->probe]);
     }
+    uint32_t *thread = map_slot(&builder->scratch, &builder->threads, tag | burst->thread);
+    if (*thread == NONE)
+        *thread = (uint32_t)builder->threads.len - 1;
     PUSH(builder->arena, sample->stretches,
-         (struct stretch){first, sample->touches.len, weight, run_index});
+         (struct stretch){first, sample->touches.len, weight, *thread});
     sample->accesses += weight * (double)burst->events.len;
 }
 
-/* Keeps one burst of every `step`, which then stands for the others too. */
+struct volume {
+    size_t events;
+    double accesses;
+};
+
+static struct volume volume_of(const struct run *run, const indexes *round)
+{
+    struct volume volume = {0};
+    EACH (const uint32_t, index, *round) {
+        const struct burst *burst = &run->bursts.at[*index];
+        volume.events += burst->events.len;
+        volume.accesses += burst->weight * (double)burst->events.len;
+    }
+    return volume;
+}
+
+/* Keeps the longest of the rounds, which then stands for the others too. */
+static void add_round(struct builder *builder, const struct run *run, uint32_t run_index,
+                      const indexes *choices, size_t count)
+{
+    const indexes *kept = choices;
+    double accesses = 0;
+    for (const indexes *round = choices; round < choices + count; round++) {
+        accesses += volume_of(run, round).accesses;
+        kept = volume_of(run, round).events > volume_of(run, kept).events ? round : kept;
+    }
+    struct volume own = volume_of(run, kept);
+    if (own.accesses <= 0)
+        return;
+    struct sample *sample = &builder->sample;
+    size_t first = sample->stretches.len;
+    EACH (const uint32_t, index, *kept) {
+        const struct burst *burst = &run->bursts.at[*index];
+        add_burst(builder, run, run_index, burst, burst->weight * (accesses / own.accesses));
+    }
+    PUSH(builder->arena, sample->rounds, (struct round){first, sample->stretches.len, run_index});
+}
+
 static void add_run(struct builder *builder, const struct run *run, uint32_t index, size_t step)
 {
-    for (size_t first = 0; first < run->bursts.len; first += step) {
-        const struct burst *kept = &run->bursts.at[first];
-        double accesses = 0;
-        for (size_t i = first; i < MIN(first + step, run->bursts.len); i++) {
-            const struct burst *burst = &run->bursts.at[i];
-            accesses += burst->weight * (double)burst->events.len;
-            kept = burst->events.len > kept->events.len ? burst : kept;
-        }
-        if (kept->events.len)
-            add_burst(builder, run, index, kept, accesses / (double)kept->events.len);
-    }
+    struct sample *sample = &builder->sample;
+    builder->compared = compares_find(&builder->scratch, sample->program, run);
+    rounds all = rounds_find(&builder->scratch, run);
+    for (size_t first = 0; first < all.len; first += step)
+        add_round(builder, run, index, &all.at[first], MIN(step, all.len - first));
+
+    sample->lacks_blocks |= run->heap_end != UINT64_MAX || !run->allocations.len;
+    uint64_t tag = 0;
     EACH (const struct allocation, allocation, run->allocations) {
-        uint64_t address = tag_address(builder, index, allocation->process, allocation->address);
-        PUSH(&builder->scratch, builder->blocks, (struct block){address, allocation->size});
+        if (allocation == run->allocations.at || allocation->process != allocation[-1].process)
+            tag = tag_address(builder, index, allocation->process, 0);
+        PUSH(builder->arena, sample->blocks,
+             (struct block){tag | allocation->address, allocation->size, allocation->probe, NONE});
     }
+}
+
+static void add_unnamed_objects(struct builder *builder, const struct usage *usage)
+{
+    struct sample *sample = &builder->sample;
+    const uint32_t *elements = elements_find(&builder->scratch, sample, usage);
+    for (uint32_t s = 0; s < sample->stretches.len; s++)
+        for (size_t i = sample->stretches.at[s].first; i < sample->stretches.at[s].end; i++) {
+            const struct touch *touch = &sample->touches.at[i];
+            uint32_t record = touch->block == NONE ? NONE : elements[touch->block];
+            if (record == NONE ||
+                (touch->object != NONE && sample->objects.at[touch->object].record == record))
+                continue;
+            uint64_t offset = touch->address - sample->blocks.at[touch->block].address;
+            note_object(builder, touch->address - offset % sample->program->records.at[record].size,
+                        record, s);
+        }
 }
 
 struct sort_key {
@@ -187,6 +253,21 @@ static void find_parents(struct sample *sample)
     }
 }
 
+static void find_lineages(struct builder *builder)
+{
+    struct sample *sample = &builder->sample;
+    struct map ids = {0};
+    EACH (struct object, object, sample->objects) {
+        uint32_t outer = object->parent == NONE ? NONE : sample->objects.at[object->parent].lineage;
+        uint32_t *id = map_slot(&builder->scratch, &ids, (uint64_t)outer << 32 | object->record);
+        if (*id == NONE) {
+            *id = (uint32_t)sample->lineages.len;
+            PUSH(builder->arena, sample->lineages, (struct lineage){object->record, outer});
+        }
+        object->lineage = *id;
+    }
+}
+
 static uint32_t objects_up_to(const struct sample *sample, uint64_t address)
 {
     uint32_t low = 0, high = (uint32_t)sample->objects.len;
@@ -228,57 +309,6 @@ static void resolve_plain_pointers(struct sample *sample)
         }
 }
 
-static int compare_blocks(const void *left, const void *right)
-{
-    const struct block *a = left, *b = right;
-    return a->address != b->address ? COMPARE(a->address, b->address) : COMPARE(a->size, b->size);
-}
-
-static bool is_array_of(struct block block, uint64_t address, uint64_t size)
-{
-    uint64_t offset = address - block.address;
-    return size && offset < block.size && block.size > size && block.size % size == 0 &&
-           offset % size == 0;
-}
-
-static bool join_row(struct object *object, struct object *previous, enum spacing spacing,
-                     uint64_t size)
-{
-    uint64_t stride = spacing_stride(spacing, size), gap = object->address - previous->address;
-    if (gap % stride || gap / stride > MAX_ROW_GAP ||
-        (previous->spacing != SPACING_FIXED && previous->spacing != spacing))
-        return false;
-    object->spacing = previous->spacing = spacing;
-    object->origin = previous->origin;
-    return true;
-}
-
-/* The allocations show arrays and single nodes. They are only a sample, and leave out static
- * arrays and the program's own pools, so the distance to the last object decides the rest. */
-static void find_spacings(struct builder *builder)
-{
-    struct object *previous = NULL;
-    struct block block = {0};
-    size_t next = 0;
-    SORT(builder->blocks, compare_blocks);
-    EACH (struct object, object, builder->sample.objects) {
-        if (object->parent != NONE)
-            continue;
-        while (next < builder->blocks.len && builder->blocks.at[next].address <= object->address)
-            block = builder->blocks.at[next++];
-        uint64_t size = record_of(&builder->sample, object)->size;
-        bool is_node = block.address == object->address;
-        if (is_array_of(block, object->address, size)) {
-            object->spacing = SPACING_ARRAY;
-            object->origin = block.address;
-        } else if (previous && previous->record == object->record &&
-                   !join_row(object, previous, SPACING_HEAP, size) && !is_node) {
-            join_row(object, previous, SPACING_ARRAY, size);
-        }
-        previous = object;
-    }
-}
-
 struct sample sample_prepare(struct arena *arena, const struct program *program,
                              const struct profile *profile)
 {
@@ -291,10 +321,13 @@ struct sample sample_prepare(struct arena *arena, const struct program *program,
     for (uint32_t i = 0; i < profile->runs.len; i++)
         add_run(&builder, &profile->runs.at[i], i, step);
 
+    heap_index(&builder.sample);
+    add_unnamed_objects(&builder, profile->usage);
     sort_objects(&builder);
     find_parents(&builder.sample);
+    find_lineages(&builder);
     resolve_plain_pointers(&builder.sample);
-    find_spacings(&builder);
+    heap_survey(&builder.sample);
     arena_free(&builder.scratch);
     return builder.sample;
 }

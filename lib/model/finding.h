@@ -23,22 +23,47 @@ struct field_group {
 
 struct advice {
     struct plan plan;
-    uint64_t size; /* of the struct afterwards */
+    uint64_t size;      /* of the struct afterwards; for a split, of its hot part */
+    uint64_t cold_size; /* 0 unless it is split */
+    bool is_pooled;     /* which a split is too, where it can be */
+    /* The bytes that an object takes, with the allocator's overhead; for near, at most. */
+    double memory_before, memory_after;
     /* The whole program's cache misses after over before, each weighed by its penalty. */
     double miss_ratio;
-    double level_ratios[MAX_CACHE_LEVELS]; /* the same for each level; only if simulated */
+    /* The same for each level, the TLB and lines taken from other cores; only if simulated. */
+    double level_ratios[MAX_CACHE_LEVELS], tlb_ratio, transfer_ratio;
     struct block_use blocks;
-    struct field_group reason;    /* the group that gains most; empty if none does */
-    const struct pin *broken_pin; /* only an order that the user gave can break one */
+    struct field_group reason; /* the group that gains most; empty if none does */
+    double cold_share;         /* for a split: of the visits to objects, those that go cold */
+    uint32_t link;             /* for near: the field that objects are most reached by, or NONE */
+    double linked_share;       /* for near: of the objects seen, those reached by a link */
+    indexes crowded;           /* fields of a conflict that may still share a line afterwards */
+    const struct pin *broken_pin; /* only a change that the user gave can break one */
+};
+
+/* Two fields of one object that belong on different lines: a thread keeps writing one while another
+ * thread uses the other. */
+struct conflict {
+    uint32_t first, second; /* first < second */
+    double weight;          /* how often the line could change hands */
+};
+
+/* How threads share a struct's objects. Conflicts and groups do not depend on the layout. */
+struct sharing {
+    VEC(struct conflict) conflicts; /* heaviest first */
+    VEC(indexes) writers;     /* their written fields, in groups that the same threads write */
+    indexes read_mostly;      /* their other fields */
+    indexes crowded;          /* those that may share a line with a rival as declared */
+    bool has_crowded_objects; /* different threads write neighbouring objects on one line */
 };
 
 /* Why a finding has advice or lacks it. */
 enum outlook {
     OUTLOOK_ADVISED,
-    OUTLOOK_SCORED,  /* its advice is the user's own order, good or bad */
+    OUTLOOK_SCORED,  /* its advice is the user's own change, good or bad */
     OUTLOOK_UNUSED,  /* nothing touches it */
     OUTLOOK_MINOR,   /* it causes too few misses to matter */
-    OUTLOOK_BLOCKED, /* no change is safe */
+    OUTLOOK_BLOCKED, /* no change is safe, or none that would pay */
     OUTLOOK_SETTLED  /* no allowed change gains enough */
 };
 
@@ -48,9 +73,11 @@ struct finding {
     double share;       /* of the whole program's cost */
     struct usage usage; /* the profile's, or else estimated from the sites */
     struct block_use blocks;
-    uint64_t padding;          /* bytes that no field occupies */
-    uint64_t packed_size;      /* with the fields sorted to close holes, as far as pins allow */
-    VEC(struct advice) advice; /* best first */
+    uint64_t padding;     /* bytes that no field occupies */
+    uint64_t packed_size; /* with the fields sorted to close holes, as far as pins allow */
+    struct sharing sharing;
+    VEC(struct advice) advice;  /* best first; each stands alone */
+    VEC(struct advice) forgone; /* what would have done better still, but is blocked */
 };
 
 struct findings {

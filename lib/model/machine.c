@@ -83,6 +83,14 @@ static bool read_tlb(struct arena *arena, const cJSON *json, struct machine *mac
             read_number(name, tlb, "miss_latency", 0, MAX_LATENCY, &machine->tlb_miss_latency));
 }
 
+static bool read_transfer(const cJSON *json, struct machine *machine)
+{
+    machine->transfer_latency = machine->memory_latency / 2;
+    return !cJSON_GetObjectItemCaseSensitive(json, "transfer_latency") ||
+           read_number(machine->name, json, "transfer_latency", 0, MAX_LATENCY,
+                       &machine->transfer_latency);
+}
+
 /* Takes over `json`. */
 static bool read_machine(struct arena *arena, const char *name, cJSON *json,
                          struct machine *machine)
@@ -90,7 +98,8 @@ static bool read_machine(struct arena *arena, const char *name, cJSON *json,
     *machine = (struct machine){.name = name};
     bool ok = read_power(name, json, "line_size", 16, 1024, &machine->line_size) &&
               read_power(name, json, "page_size", 1024, 1 << 30, &machine->page_size) &&
-              read_levels(arena, json, machine) && read_tlb(arena, json, machine);
+              read_levels(arena, json, machine) && read_tlb(arena, json, machine) &&
+              read_transfer(json, machine);
     cJSON_Delete(json);
     return ok;
 }
@@ -149,11 +158,20 @@ static struct reported report_level(struct arena *arena, uint32_t level)
     return (struct reported){sysconf(name[0]), sysconf(name[1]), sysconf(name[2])};
 }
 
+static bool is_virtual(struct arena *arena)
+{
+    struct text content;
+    return file_try_read(arena, "/proc/cpuinfo", &content) &&
+           strstr(text_string(&content), " hypervisor");
+}
+
 /* No system reports latencies or its TLB, so those stay as the generic description has them. */
 static void detect_host(struct arena *arena, struct machine *machine)
 {
     machine->name = "host";
     machine->page_size = (uint32_t)sysconf(_SC_PAGESIZE);
+    /* Under a hypervisor, a TLB miss walks two sets of page tables. */
+    machine->tlb_miss_latency *= is_virtual(arena) ? 2 : 1;
     for (uint32_t i = 0; i < machine->level_count; i++) {
         struct reported cache = report_level(arena, i);
         if (cache.size <= 0) {

@@ -18,6 +18,7 @@ struct machine {
     struct cache_level levels[MAX_CACHE_LEVELS]; /* data caches, nearest first */
     uint32_t level_count;
     uint32_t memory_latency;
+    uint32_t transfer_latency; /* to fetch a line that another core has written */
     uint32_t tlb_entries, tlb_ways, tlb_miss_latency;
 };
 

@@ -1,6 +1,7 @@
 #include "report/drawing.h"
 
 #include "model/layout.h"
+#include "model/split.h"
 #include "report/words.h"
 
 #include <inttypes.h>
@@ -136,19 +137,18 @@ static void draw_rows(struct drawing *drawing, uint64_t size)
     draw_gap(drawing, size, "padding");
 }
 
-void draw_layout(struct text *out, const struct report *report, const struct finding *finding,
-                 const uint32_t *order)
+static void draw_record(struct text *out, const struct report *report, const struct record *record,
+                        const struct usage *usage, const uint32_t *order)
 {
-    const struct record *record = &report->program->records.at[finding->record];
     struct drawing drawing = {.out = out,
                               .record = record,
-                              .usage = &finding->usage,
+                              .usage = usage,
                               .order = order,
                               .offset_bits = NEW(out->arena, uint64_t, record->field_count),
                               .line_size = report->machine->line_size,
                               .has_counts = report->findings.basis == BASIS_SIMULATED,
                               .name_width = MIN_NAME_WIDTH,
-                              .hottest = most_accesses(&finding->usage, record)};
+                              .hottest = most_accesses(usage, record)};
     for (uint32_t i = 0; i < record->field_count; i++) {
         int width = (int)strlen(label_of(out->arena, &record->fields[i]));
         drawing.name_width = MAX(drawing.name_width, MIN(width, MAX_NAME_WIDTH));
@@ -156,4 +156,20 @@ void draw_layout(struct text *out, const struct report *report, const struct fin
     }
     drawing.fold_below = report->is_focused ? 0 : fold_threshold(&drawing);
     draw_rows(&drawing, order ? layout_compute(record, order, drawing.offset_bits) : record->size);
+}
+
+void draw_layout(struct text *out, const struct report *report, const struct finding *finding,
+                 const struct plan *plan)
+{
+    const struct record *record = &report->program->records.at[finding->record];
+    if (!plan || !plan->is_cold) {
+        draw_record(out, report, record, &finding->usage, plan ? plan->order : NULL);
+        return;
+    }
+    struct split split = split_compute(out->arena, record, plan);
+    struct usage usage = {.fields = NEW(out->arena, struct field_usage, split.hot.field_count)};
+    for (uint32_t i = 0; finding->usage.fields && i + 1 < split.hot.field_count; i++)
+        usage.fields[i] = finding->usage.fields[split.order[i]];
+    split.hot.fields[split.hot.field_count - 1].name = "(pointer to the cold part)";
+    draw_record(out, report, &split.hot, &usage, NULL);
 }

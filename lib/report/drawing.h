@@ -4,8 +4,9 @@
 
 #include "report/report.h"
 
-/* NULL is the declared order. Unless the report is focused, runs of cool fields take one row. */
+/* As the plan leaves it, or as declared if that is NULL. Of a split, the hot part is drawn.
+ * Unless the report is focused, runs of cool fields take one row. */
 void draw_layout(struct text *out, const struct report *report, const struct finding *finding,
-                 const uint32_t *order);
+                 const struct plan *plan);
 
 #endif

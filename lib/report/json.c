@@ -1,6 +1,7 @@
 /* The report for programs. Its keys are a promise: add to them, but never change one. */
 #include "base/json.h"
 #include "base/path.h"
+#include "report/reasons.h"
 #include "report/words.h"
 
 #include <math.h>
@@ -78,21 +79,56 @@ static void add_blockers(const struct writer *writer, cJSON *array, const struct
                 add_blocker(writer, array, change, &blocker->cause);
     EACH (const struct advice, advice, finding->advice)
         if (advice->broken_pin)
-            add_blocker(writer, array, CHANGE_REORDER, &advice->broken_pin->cause);
+            add_blocker(writer, array, advice->plan.is_cold ? CHANGE_SPLIT : CHANGE_REORDER,
+                        &advice->broken_pin->cause);
 }
 
-static void add_advice(const struct writer *writer, cJSON *object, const struct record *record,
+static cJSON *name_array(const struct writer *writer, strings names)
+{
+    cJSON *array = cJSON_CreateArray();
+    EACH (const char *, name, names)
+        cJSON_AddItemToArray(array, cJSON_CreateString(printable(writer->arena, *name)));
+    return array;
+}
+
+static cJSON *field_array(const struct writer *writer, const struct record *record,
+                          const indexes *fields)
+{
+    return name_array(writer, field_names(writer->arena, record, fields->at, fields->len));
+}
+
+/* Of several changes, `change` names the last. `order` and `cold` imply the others. */
+static void add_advice(const struct writer *writer, cJSON *object, const struct finding *finding,
                        const struct advice *advice)
 {
-    add_text(writer, object, "change", change_name(CHANGE_REORDER));
-    cJSON *order = cJSON_AddArrayToObject(object, "order");
-    strings names = field_names(writer->arena, record, advice->plan.order, record->field_count);
-    EACH (const char *, name, names)
-        cJSON_AddItemToArray(order, cJSON_CreateString(printable(writer->arena, *name)));
-    cJSON_AddArrayToObject(object, "cold");
+    struct arena *arena = writer->arena;
+    const struct record *record = &writer->report->program->records.at[finding->record];
+    const struct plan *plan = &advice->plan;
+    strings changes = change_names(arena, plan->changes);
+    strings order = field_names(arena, record, plan->order, plan->order ? record->field_count : 0);
+    strings reasons = advice_reasons(arena, record, finding, advice);
+    add_text(writer, object, "change", LAST(changes));
+    cJSON_AddItemToObject(object, "order", name_array(writer, order));
+    cJSON_AddItemToObject(object, "cold", name_array(writer, cold_names(arena, record, plan)));
     add_figure(object, "miss_ratio", advice->miss_ratio);
+    add_figure(object, "tlb_ratio", advice->tlb_ratio);
+    add_figure(object, "memory_ratio",
+               advice->memory_before > 0 ? advice->memory_after / advice->memory_before : 1);
     cJSON_AddNumberToObject(object, "size", (double)advice->size);
     add_block_use(object, advice->blocks);
+    add_text(writer, object, "reason", strings_join(arena, &reasons, " "));
+}
+
+static void add_sharing(const struct writer *writer, cJSON *object, const struct record *record,
+                        const struct sharing *sharing)
+{
+    cJSON *writers = cJSON_AddArrayToObject(object, "writers");
+    EACH (const indexes, group, sharing->writers)
+        cJSON_AddItemToArray(writers, field_array(writer, record, group));
+    cJSON_AddItemToObject(object, "read_mostly",
+                          field_array(writer, record, &sharing->read_mostly));
+    cJSON_AddItemToObject(object, "crowded", field_array(writer, record, &sharing->crowded));
+    cJSON_AddBoolToObject(object, "crowded_objects", sharing->has_crowded_objects);
 }
 
 static void add_struct(const struct writer *writer, cJSON *object, const struct finding *finding)
@@ -108,7 +144,9 @@ static void add_struct(const struct writer *writer, cJSON *object, const struct 
     add_blockers(writer, cJSON_AddArrayToObject(object, "blockers"), finding);
     cJSON *array = cJSON_AddArrayToObject(object, "advice");
     EACH (const struct advice, advice, finding->advice)
-        add_advice(writer, add_object(array), record, advice);
+        add_advice(writer, add_object(array), finding, advice);
+    if (finding->sharing.conflicts.len || finding->sharing.has_crowded_objects)
+        add_sharing(writer, cJSON_AddObjectToObject(object, "sharing"), record, &finding->sharing);
 }
 
 void report_json(struct text *out, const struct report *report)

@@ -1,13 +1,12 @@
 /* The report for people: a few structs in full, some more in a line each, the rest counted. */
 #include "report/drawing.h"
+#include "report/reasons.h"
 #include "report/words.h"
 
 #include <inttypes.h>
 
-enum { MAX_IN_FULL = 3, MAX_IN_BRIEF = 12, MAX_CAUSES = 3, MAX_NAMED_FIELDS = 8, WIDTH = 96 };
+enum { MAX_IN_FULL = 3, MAX_IN_BRIEF = 12, MAX_CAUSES = 3, WIDTH = 96 };
 
-/* Fewer lines than this saved per use are not worth a sentence. */
-static const double least_lines_saved = 0.05;
 /* A struct with less of the cost than this, and no advice, is only counted. */
 static const double least_share = 0.001;
 
@@ -61,54 +60,48 @@ static void print_basis(struct text *out, const struct report *report)
     text_printf(out, " %u-byte lines.\n", machine->line_size);
 }
 
-static const char *group_words(struct arena *arena, const struct record *record,
-                               const struct field_group *group)
+static void print_paragraphs(struct text *out, strings paragraphs)
 {
-    strings names = field_names(arena, record, group->fields.at, group->fields.len);
-    if (names.len < 2)
-        return arena_printf(arena, "a use of %s touches", names.len ? names.at[0] : "its padding");
-    const char *last = LAST(names);
-    if (names.len > MAX_NAMED_FIELDS)
-        last = arena_printf(arena, "%zu more", names.len - (MAX_NAMED_FIELDS - 1));
-    names.len = MIN(names.len, MAX_NAMED_FIELDS) - 1;
-    return arena_printf(arena, "%s and %s are used together, and touch",
-                        strings_join(arena, &names, ", "), last);
+    EACH (const char *, paragraph, paragraphs)
+        print_wrapped(out, "  ", *paragraph);
 }
 
-static void print_reason(struct text *out, const struct record *record, const struct advice *advice,
-                         const char *lead)
+static const char *changes_words(struct arena *arena, unsigned changes, const char *separator)
 {
-    const struct field_group *group = &advice->reason;
-    strings clauses = {0};
-    if (group->lines_before - group->lines_after >= least_lines_saved)
-        PUSH(out->arena, clauses,
-             arena_printf(out->arena, "%s %.2f cache lines on average now but %.2f in this order",
-                          group_words(out->arena, record, group), group->lines_before,
-                          group->lines_after));
-    if (advice->size != record->size)
-        PUSH(out->arena, clauses,
-             arena_printf(out->arena, "the struct %s from %" PRIu64 " to %" PRIu64 " bytes",
-                          advice->size < record->size ? "shrinks" : "grows", record->size,
-                          advice->size));
-    const char *why = clauses.len ? strings_join(out->arena, &clauses, "; ")
-                                  : "the size stays, and no one group of fields gains much";
-    print_wrapped(out, "  ", arena_printf(out->arena, "%s: %s.", lead, why));
+    strings names = change_names(arena, changes);
+    return strings_join(arena, &names, separator);
+}
+
+static void print_misses(struct text *out, const struct report *report,
+                         const struct finding *finding, const struct advice *advice)
+{
+    text_printf(out, "  Misses of the whole program: %.2fx (%s", advice->miss_ratio,
+                basis_name(report->findings.basis));
+    if (report->findings.basis == BASIS_SIMULATED) {
+        for (uint32_t i = 0; i < report->machine->level_count; i++)
+            text_printf(out, "%s L%u %.2fx", i ? "," : ";", i + 1, advice->level_ratios[i]);
+        if (finding->sharing.conflicts.len)
+            text_printf(out, ", between cores %.2fx", advice->transfer_ratio);
+        if (report->machine->tlb_entries)
+            text_printf(out, "; TLB %.2fx", advice->tlb_ratio);
+    }
+    text_puts(out, ")\n");
 }
 
 static void print_figures(struct text *out, const struct report *report,
                           const struct finding *finding, const struct advice *advice)
 {
-    const char *basis = basis_name(report->findings.basis);
-    text_printf(out, "  Misses of the whole program: %.2fx (%s", advice->miss_ratio, basis);
-    if (report->findings.basis == BASIS_SIMULATED)
-        for (uint32_t i = 0; i < report->machine->level_count; i++)
-            text_printf(out, "%s L%u %.2fx", i ? "," : ";", i + 1, advice->level_ratios[i]);
-    text_puts(out, ")\n");
-    if (finding->blocks.pressure > 0)
+    print_misses(out, report, finding, advice);
+    if (advice->plan.changes != CHANGE_BIT(CHANGE_REORDER))
+        text_printf(out, "  Memory for each object: %.0f -> %s%.0f bytes (estimated)\n",
+                    advice->memory_before,
+                    advice->plan.changes & CHANGE_BIT(CHANGE_NEAR) ? "at most " : "",
+                    advice->memory_after);
+    if (finding->blocks.pressure > 0 && (advice->plan.order || advice->plan.is_cold))
         text_printf(
             out, "  Cache-block pressure %.1f -> %.1f lines, utilisation %.0f%% -> %.0f%% (%s)\n",
             finding->blocks.pressure, advice->blocks.pressure, 100 * finding->blocks.utilisation,
-            100 * advice->blocks.utilisation, basis);
+            100 * advice->blocks.utilisation, basis_name(report->findings.basis));
 }
 
 static void print_cause(struct text *out, const struct report *report, const char *label,
@@ -131,6 +124,8 @@ static const char *pin_words(struct arena *arena, const struct record *record,
         return "the end is pinned";
     const char *name = record->fields[pin->field].name;
     name = *name ? name : "an unnamed bit-field";
+    if (pin->kind == PIN_AFTER)
+        return arena_printf(arena, "%s stays behind %s", name, record->fields[pin->earlier].name);
     return pin->kind == PIN_FENCE ? arena_printf(arena, "no field may cross the start of %s", name)
                                   : arena_printf(arena, "%s stays after its neighbour", name);
 }
@@ -153,46 +148,106 @@ static void print_constraints(struct text *out, const struct report *report,
         text_printf(out, "  (and %zu more, which 'cachefit advise STRUCT' lists)\n", count - limit);
 }
 
+/* Prints those that rule out just some changes, one of which is among these. */
+static void print_blockers(struct text *out, const struct report *report,
+                           const struct finding *finding, unsigned changes)
+{
+    size_t limit = report->is_focused ? SIZE_MAX : MAX_CAUSES, count = 0;
+    EACH (const struct blocker, blocker, report->verdicts[finding->record].blockers)
+        if (blocker->changes & changes && !(blocker->changes & CHANGE_BIT(CHANGE_REORDER)) &&
+            count++ < limit)
+            print_cause(out, report,
+                        arena_printf(out->arena, "%s is blocked",
+                                     changes_words(out->arena, blocker->changes & changes, "+")),
+                        &blocker->cause);
+    if (count > limit)
+        text_printf(out, "  (and %zu more, which 'cachefit advise STRUCT' lists)\n", count - limit);
+}
+
+static void print_list_option(struct text *out, const char *option, strings names)
+{
+    text_printf(out, " %s %s", option,
+                shell_quote(out->arena, strings_join(out->arena, &names, ",")));
+}
+
 static void print_command(struct text *out, const struct report *report,
-                          const struct finding *finding, const struct advice *advice)
+                          const struct finding *finding, const struct plan *plan)
 {
     const struct record *record = record_of(report, finding);
     const char *name = program_struct_name(report->program, finding->record);
     text_printf(out, "  Apply it: cachefit rewrite %s", shell_quote(out->arena, name));
     if (finding->outlook == OUTLOOK_SCORED) {
-        strings names = field_names(out->arena, record, advice->plan.order, record->field_count);
-        text_printf(out, " --order %s",
-                    shell_quote(out->arena, strings_join(out->arena, &names, ",")));
+        if (plan->order)
+            print_list_option(out, "--order",
+                              field_names(out->arena, record, plan->order, record->field_count));
+        if (plan->is_cold)
+            print_list_option(out, "--cold", cold_names(out->arena, record, plan));
+        if (plan->changes & POOL_CHANGES)
+            text_printf(out, " --%s",
+                        changes_words(out->arena, plan->changes & POOL_CHANGES, " --"));
     }
     text_printf(out, "%s -o faster.patch\n", report->options);
+}
+
+static bool is_blocked(const struct verdict *verdict, unsigned changes)
+{
+    EACH (const struct blocker, blocker, verdict->blockers)
+        if (blocker->changes & changes)
+            return true;
+    return false;
 }
 
 static void print_advice(struct text *out, const struct report *report,
                          const struct finding *finding, const struct advice *advice)
 {
-    print_reason(out, record_of(report, finding), advice,
-                 finding->outlook == OUTLOOK_SCORED ? "Your order" : "Reorder");
-    text_puts(out, "\n");
-    draw_layout(out, report, finding, advice->plan.order);
-    text_puts(out, "\n");
+    const struct plan *plan = &advice->plan;
+    print_paragraphs(out, advice_reasons(out->arena, record_of(report, finding), finding, advice));
+    if (plan->order || plan->is_cold) {
+        text_puts(out, "\n");
+        draw_layout(out, report, finding, plan);
+        text_puts(out, "\n");
+    }
     print_figures(out, report, finding, advice);
     if (advice->broken_pin)
-        print_cause(out, report, "this order is unsafe", &advice->broken_pin->cause);
-    else if (verdict_allows(&report->verdicts[finding->record], CHANGE_REORDER))
-        print_command(out, report, finding, advice);
+        print_cause(out, report, plan->is_cold ? "this change is unsafe" : "this order is unsafe",
+                    &advice->broken_pin->cause);
+    else if (is_blocked(&report->verdicts[finding->record], plan->changes))
+        print_blockers(out, report, finding, plan->changes);
+    else
+        print_command(out, report, finding, plan);
 }
 
-static const char *outlook_words(enum outlook outlook)
+static void print_alternatives(struct text *out, const struct report *report,
+                               const struct finding *finding)
 {
-    switch (outlook) {
+    for (size_t i = 1; i < finding->advice.len; i++) {
+        const struct advice *advice = &finding->advice.at[i];
+        text_printf(out, "  Or with --only %s: misses %.2fx",
+                    changes_words(out->arena, advice->plan.changes, ","), advice->miss_ratio);
+        if (report->machine->tlb_entries)
+            text_printf(out, ", TLB %.2fx", advice->tlb_ratio);
+        text_puts(out, " (simulated)\n");
+    }
+    unsigned forgone = 0;
+    EACH (const struct advice, advice, finding->forgone) {
+        text_printf(out, "  Blocked, though it would bring misses to %.2fx (simulated): %s\n",
+                    advice->miss_ratio, changes_words(out->arena, advice->plan.changes, "+"));
+        forgone |= advice->plan.changes;
+    }
+    print_blockers(out, report, finding, forgone);
+}
+
+static const char *outlook_words(const struct finding *finding)
+{
+    switch (finding->outlook) {
     case OUTLOOK_UNUSED:
         return "no access to it was seen";
     case OUTLOOK_MINOR:
         return "it causes too few misses to matter";
     case OUTLOOK_BLOCKED:
-        return "it cannot be reordered safely";
+        return finding->forgone.len ? "what would pay is blocked" : "it cannot be changed safely";
     default:
-        return "no other order gains enough";
+        return "no change gains enough";
     }
 }
 
@@ -209,14 +264,21 @@ static void print_in_full(struct text *out, const struct report *report,
     draw_layout(out, report, finding, NULL);
     text_puts(out, "\n");
     print_constraints(out, report, finding);
-    EACH (const struct advice, advice, finding->advice)
-        print_advice(out, report, finding, advice);
+    print_paragraphs(out, sharing_reasons(out->arena, report, finding));
+    if (finding->advice.len)
+        print_advice(out, report, finding, &finding->advice.at[0]);
+    print_alternatives(out, report, finding);
     if (finding->advice.len)
         return;
     if (finding->blocks.pressure > 0)
         text_printf(out, "  Cache-block pressure %.1f lines, utilisation %.0f%% (%s)\n",
                     finding->blocks.pressure, 100 * finding->blocks.utilisation, basis);
-    text_printf(out, "  No advice: %s.\n", outlook_words(finding->outlook));
+    text_printf(out, "  No advice: %s.\n", outlook_words(finding));
+}
+
+static bool has_false_sharing(const struct finding *finding)
+{
+    return finding->sharing.crowded.len || finding->sharing.has_crowded_objects;
 }
 
 static const char *brief_words(struct arena *arena, const struct report *report,
@@ -224,15 +286,20 @@ static const char *brief_words(struct arena *arena, const struct report *report,
 {
     if (finding->advice.len) {
         const struct advice *best = &finding->advice.at[0];
-        return arena_printf(arena, "reorder: %" PRIu64 " bytes, misses %.2fx", best->size,
+        return arena_printf(arena, "%s: %" PRIu64 " bytes, misses %.2fx",
+                            changes_words(arena, best->plan.changes, "+"), best->size,
                             best->miss_ratio);
     }
+    if (has_false_sharing(finding))
+        return "false sharing, which takes alignas to end";
+    unsigned wanted =
+        finding->forgone.len ? finding->forgone.at[0].plan.changes : CHANGE_BIT(CHANGE_REORDER);
     EACH (const struct blocker, blocker, report->verdicts[finding->record].blockers)
-        if (blocker->changes & CHANGE_BIT(CHANGE_REORDER))
+        if (blocker->changes & wanted)
             return arena_printf(arena, "blocked at %s: %s",
                                 place_words(arena, report, blocker->cause.place),
                                 printable(arena, blocker->cause.reason));
-    return outlook_words(finding->outlook);
+    return outlook_words(finding);
 }
 
 static void print_in_brief(struct text *out, const struct report *report,
@@ -257,7 +324,7 @@ static size_t grant(const struct findings *findings, enum detail *details, enum 
     return room;
 }
 
-/* The most costly struct is drawn if it matters, and then those with advice. */
+/* The most costly struct is drawn if it matters, and then those with advice or false sharing. */
 static enum detail *choose_details(struct arena *arena, const struct report *report)
 {
     const struct findings *findings = &report->findings;
@@ -265,9 +332,14 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
     enum outlook top = findings->structs.at[0].outlook;
     bool draws_top = report->is_focused || (top != OUTLOOK_UNUSED && top != OUTLOOK_MINOR);
     details[0] = draws_top ? DETAIL_FULL : DETAIL_COUNTED;
-    grant(findings, details, DETAIL_FULL, OUTLOOK_ADVISED, MAX_IN_FULL - draws_top);
+    size_t room = grant(findings, details, DETAIL_FULL, OUTLOOK_ADVISED, MAX_IN_FULL - draws_top);
+    for (size_t i = 0; i < findings->structs.len && room; i++)
+        if (details[i] == DETAIL_COUNTED && has_false_sharing(&findings->structs.at[i])) {
+            details[i] = DETAIL_FULL;
+            room--;
+        }
 
-    size_t room = grant(findings, details, DETAIL_BRIEF, OUTLOOK_ADVISED, MAX_IN_BRIEF / 2);
+    room = grant(findings, details, DETAIL_BRIEF, OUTLOOK_ADVISED, MAX_IN_BRIEF / 2);
     room += MAX_IN_BRIEF / 2;
     for (size_t i = 0; i < findings->structs.len && room; i++)
         if (details[i] == DETAIL_COUNTED && findings->structs.at[i].share >= least_share) {
@@ -279,12 +351,13 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
 
 static void print_summary(struct text *out, const struct report *report, size_t unlisted)
 {
-    size_t advised = 0, blocked = 0, padded = 0;
+    size_t advised = 0, blocked = 0, padded = 0, crowded = 0;
     uint64_t bytes = 0;
     EACH (const struct finding, finding, report->findings.structs) {
         uint64_t size = record_of(report, finding)->size;
         advised += finding->advice.len > 0;
         blocked += finding->outlook == OUTLOOK_BLOCKED;
+        crowded += has_false_sharing(finding);
         padded += finding->packed_size < size;
         bytes += size - finding->packed_size;
     }
@@ -300,6 +373,10 @@ static void print_summary(struct text *out, const struct report *report, size_t 
         text_printf(out,
                     "Advice for %zu struct%s. 'cachefit tune' measures whether it is faster.\n",
                     advised, plural(advised));
+    else if (crowded)
+        text_printf(out,
+                    "No patch to offer, but alignas would end false sharing in %zu struct%s.\n",
+                    crowded, plural(crowded));
     else if (blocked)
         text_printf(out, "Nothing worth changing, unless in the %zu blocked struct%s.\n", blocked,
                     plural(blocked));

@@ -2,6 +2,8 @@
 
 #include "base/path.h"
 
+enum { MAX_LISTED = 8 };
+
 const char *basis_name(enum basis basis)
 {
     return basis == BASIS_SIMULATED ? "simulated" : "estimated";
@@ -65,6 +67,37 @@ strings field_names(struct arena *arena, const struct record *record, const uint
         if (*name)
             PUSH(arena, names, name);
     }
+    return names;
+}
+
+strings cold_names(struct arena *arena, const struct record *record, const struct plan *plan)
+{
+    indexes cold = {0};
+    for (uint32_t i = 0; plan->is_cold && i < record->field_count; i++) {
+        uint32_t field = plan->order ? plan->order[i] : i;
+        if (plan->is_cold[field])
+            PUSH(arena, cold, field);
+    }
+    return field_names(arena, record, cold.at, cold.len);
+}
+
+const char *list_words(struct arena *arena, strings names)
+{
+    if (names.len < 2)
+        return names.len ? names.at[0] : "its padding";
+    const char *last = LAST(names);
+    if (names.len > MAX_LISTED)
+        last = arena_printf(arena, "%zu more", names.len - (MAX_LISTED - 1));
+    names.len = MIN(names.len, MAX_LISTED) - 1;
+    return arena_printf(arena, "%s and %s", strings_join(arena, &names, ", "), last);
+}
+
+strings change_names(struct arena *arena, unsigned changes)
+{
+    strings names = {0};
+    for (enum change change = 0; change < CHANGE_COUNT; change++)
+        if (changes & CHANGE_BIT(change))
+            PUSH(arena, names, change_name(change));
     return names;
 }
 

@@ -20,6 +20,15 @@ const char *count_words(struct arena *arena, double count);
 strings field_names(struct arena *arena, const struct record *record, const uint32_t *order,
                     size_t count);
 
+/* The names of the plan's cold fields, in its order. */
+strings cold_names(struct arena *arena, const struct record *record, const struct plan *plan);
+
+/* "a", "a and b", or "a, b and c". A long list ends like "and 5 more". */
+const char *list_words(struct arena *arena, strings names);
+
+/* The names of a set of changes, in their order. */
+strings change_names(struct arena *arena, unsigned changes);
+
 /* Reads plus writes, of one field and of the struct's busiest. */
 double field_accesses(const struct usage *usage, uint32_t field);
 double most_accesses(const struct usage *usage, const struct record *record);

@@ -1,4 +1,5 @@
 /* The advisor against made-up structs and runs. */
+#include "search_trial.h"
 #include "suite.h"
 #undef fail /* Check and base/diag.h both define it */
 
@@ -6,7 +7,7 @@
 #include "advise/greedy.h"
 #include "advise/meter.h"
 #include "advise/replay.h"
-#include "advise/search.h"
+#include "advise/splits.h"
 #include "model/layout.h"
 
 enum { HEAP = 0x10000000, LINE = 64, MAX_RECORDS = 2, PLAIN_TYPE = 0 };
@@ -30,9 +31,10 @@ static void world_start(struct world *world)
                                                     .page_size = 4096,
                                                     .levels = {{4096, 4, 4}, {32768, 8, 14}},
                                                     .level_count = 2,
-                                                    .memory_latency = 200}};
+                                                    .memory_latency = 200,
+                                                    .transfer_latency = 100}};
     PUSH(&world->arena, world->program.types, (struct type){.kind = TYPE_INTEGER});
-    PUSH(&world->arena, world->evidence.profile.runs, (struct run){0});
+    PUSH(&world->arena, world->evidence.profile.runs, (struct run){.heap_end = UINT64_MAX});
 }
 
 /* Sizes of up to 8 bytes are scalars, and larger ones arrays of characters. */
@@ -71,7 +73,8 @@ static void begin_burst(struct world *world, double weight)
 static void add_event(struct world *world, uint32_t record, uint64_t object, uint64_t offset)
 {
     struct run *run = the_run(world);
-    PUSH(&world->arena, run->probes, (struct probe){.record = record, .width = 1});
+    PUSH(&world->arena, run->probes,
+         (struct probe){.record = record, .width = 1, .access = ACCESS_READ});
     PUSH(&world->arena, LAST(run->bursts).events,
          (struct event){object + offset, (uint32_t)run->probes.len - 1, (uint32_t)offset});
 }
@@ -85,8 +88,12 @@ static void use_field(struct world *world, uint32_t record, uint64_t object, uin
 static struct misses replay_order(struct world *world, uint32_t *order)
 {
     struct sample sample = sample_prepare(&world->arena, &world->program, &world->evidence.profile);
+    if (!order)
+        return replay(&sample, &world->evidence.machine, NULL, NULL);
     struct plan plan = {.record = 0, .changes = CHANGE_BIT(CHANGE_REORDER), .order = order};
-    return replay(&sample, &world->evidence.machine, order ? &plan : NULL, NULL);
+    struct shape shape = shape_of(&world->arena, world->program.records.at, world->verdicts, &plan);
+    struct placement placement = placement_create(&world->arena, &sample, 0, &shape, NULL);
+    return replay(&sample, &world->evidence.machine, &placement, NULL);
 }
 
 /* 256 bytes, of which the fields 0, 2 and 4 are used together, each on a line of its own. */
@@ -106,7 +113,7 @@ START_TEST(fields_used_together_come_to_share_a_line)
 {
     struct world world;
     build_scattered(&world);
-    struct findings findings = advise(&world.evidence, ALL_CHANGES, NONE);
+    struct findings findings = advise(&world.evidence, CHANGE_BIT(CHANGE_REORDER), NONE);
     const struct finding *finding = &findings.structs.at[0];
     ck_assert_int_eq(finding->outlook, OUTLOOK_ADVISED);
     const struct advice *advice = &finding->advice.at[0];
@@ -114,7 +121,6 @@ START_TEST(fields_used_together_come_to_share_a_line)
     ck_assert_double_eq_tol(finding->blocks.pressure / advice->blocks.pressure, 3, 0.05);
     ck_assert_double_eq_tol(finding->blocks.utilisation, 1.0 / LINE, 1e-9);
     ck_assert_uint_eq(advice->reason.fields.len, 3);
-    ck_assert_uint_eq(advise_plans(&world.arena, &findings).len, 1);
     arena_free(&world.arena);
 }
 END_TEST
@@ -128,7 +134,7 @@ START_TEST(blockers_and_the_set_of_changes_rule_out_advice)
     PUSH(&world.arena, world.verdicts[0].blockers, (struct blocker){.changes = ALL_CHANGES});
     findings = advise(&world.evidence, ALL_CHANGES, NONE);
     ck_assert_int_eq(findings.structs.at[0].outlook, OUTLOOK_BLOCKED);
-    ck_assert_uint_eq(advise_plans(&world.arena, &findings).len, 0);
+    ck_assert_uint_eq(findings.structs.at[0].advice.len, 0);
     arena_free(&world.arena);
 }
 END_TEST
@@ -307,9 +313,12 @@ START_TEST(searched_orders_keep_pins_gain_and_repeat)
         for (uint64_t pins = random_below(&world.seed, 4); pins; pins--) {
             struct pin pin = {.kind = (enum pin_kind)random_below(&world.seed, PIN_MAX_SIZE + 1)};
             pin.field = 1 + (uint32_t)random_below(&world.seed, record->field_count - 1);
+            pin.earlier = (uint32_t)random_below(&world.seed, pin.field);
             PUSH(&world.arena, world.verdicts[0].pins, pin);
         }
-        struct subject subject = {record, &world.verdicts[0], &world.usage[0], &visits, LINE};
+        struct sharing sharing = {0};
+        struct subject subject = {record,  &world.verdicts[0], &world.usage[0], &visits, LINE,
+                                  &sharing};
         candidates found = search_orders(&world.arena, &subject, true);
         candidates again = search_orders(&world.arena, &subject, true);
         ck_assert_uint_eq(found.len, again.len);
@@ -334,11 +343,221 @@ START_TEST(one_stray_field_moves_and_no_other)
         use_field(&world, 0, HEAP + 256 * i, 2);
         use_field(&world, 0, HEAP + 256 * i, 5);
     }
-    struct findings findings = advise(&world.evidence, ALL_CHANGES, NONE);
+    struct findings findings = advise(&world.evidence, CHANGE_BIT(CHANGE_REORDER), NONE);
     ck_assert_uint_eq(findings.structs.at[0].advice.len, 1);
     const uint32_t expected[] = {0, 1, 2, 5, 3, 4};
     ck_assert_mem_eq(findings.structs.at[0].advice.at[0].plan.order, expected, sizeof expected);
     arena_free(&world.arena);
+}
+END_TEST
+
+static void allocate(struct world *world, uint64_t address, uint64_t size)
+{
+    PUSH(&world->arena, the_run(world)->allocations,
+         (struct allocation){.address = address, .size = size});
+}
+
+static double score_plan(struct world *world, struct plan plan)
+{
+    return advise_score(&world->evidence, plan).structs.at[0].advice.at[0].miss_ratio;
+}
+
+/* Each node has two lines; its hot part is a quarter of one, but only in a pool. */
+START_TEST(a_split_of_nodes_gains_only_with_a_pool)
+{
+    struct world world;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){8, 112}, 2);
+    begin_burst(&world, 1);
+    for (uint64_t i = 0; i < 4000; i++) {
+        allocate(&world, HEAP + 128 * i, 120);
+        use_field(&world, 0, HEAP + 128 * i, 0);
+    }
+    struct plan plan = {.changes = CHANGE_BIT(CHANGE_SPLIT), .is_cold = (bool[]){false, true}};
+    ck_assert_double_eq_tol(score_plan(&world, plan), 0.25, 0.01);
+    PUSH(&world.arena, world.verdicts[0].blockers, (struct blocker){.changes = POOL_CHANGES});
+    ck_assert_double_eq_tol(score_plan(&world, plan), 1, 0.01);
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(a_cold_access_also_reads_the_hot_part)
+{
+    struct world world;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){56, 64, 8}, 3);
+    allocate(&world, HEAP, 128 * UINT64_C(4000));
+    begin_burst(&world, 1);
+    for (uint64_t i = 0; i < 4000; i++)
+        use_field(&world, 0, HEAP + 128 * i, 1);
+    struct plan plan = {.changes = CHANGE_BIT(CHANGE_SPLIT),
+                        .is_cold = (bool[]){false, true, true}};
+    ck_assert_double_eq_tol(score_plan(&world, plan), 2, 0.01);
+    arena_free(&world.arena);
+}
+END_TEST
+
+/* Blocks of 32 bytes alternate with untouched nodes, and close up to two on a line. */
+START_TEST(the_heap_closes_up_behind_a_pool)
+{
+    struct world world;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){8, 80}, 2);
+    begin_burst(&world, 1);
+    use_field(&world, 0, HEAP, 0);
+    for (uint64_t i = 0; i < 4000; i++) {
+        allocate(&world, HEAP + 128 * i, 88);
+        allocate(&world, HEAP + 128 * i + 96, 24);
+        add_event(&world, NONE, HEAP + 128 * i + 96, 0);
+    }
+    ck_assert_double_eq_tol(score_plan(&world, (struct plan){.changes = CHANGE_BIT(CHANGE_POOL)}),
+                            0.5, 0.01);
+    arena_free(&world.arena);
+}
+END_TEST
+
+/* 64 lists of 500 nodes, which were allocated in turn. */
+static void build_lists(struct world *world)
+{
+    world_start(world);
+    add_struct(world, (uint32_t[]){8, 8}, 2)->fields[0].type = 1;
+    PUSH(&world->arena, world->program.types, (struct type){.kind = TYPE_POINTER, .target = 2});
+    PUSH(&world->arena, world->program.types, (struct type){.kind = TYPE_RECORD, .record = 0});
+    begin_burst(world, 1);
+    for (uint64_t i = 0; i < UINT64_C(64) * 500; i++) {
+        uint64_t node = HEAP + 32 * (i % 500 * 64 + i / 500);
+        allocate(world, node, 16);
+        use_field(world, 0, node, 1);
+        use_field(world, 0, node, 0);
+    }
+}
+
+START_TEST(near_is_advised_for_lists_and_named_when_blocked)
+{
+    struct world world;
+    build_lists(&world);
+    struct finding finding = advise(&world.evidence, ALL_CHANGES, NONE).structs.at[0];
+    ck_assert_uint_eq(finding.advice.at[0].plan.changes, CHANGE_BIT(CHANGE_NEAR));
+    ck_assert_uint_eq(finding.advice.at[0].link, 0);
+    ck_assert_double_eq_tol(finding.advice.at[0].miss_ratio, 0.25, 0.02);
+
+    PUSH(&world.arena, world.verdicts[0].blockers, (struct blocker){.changes = POOL_CHANGES});
+    finding = advise(&world.evidence, ALL_CHANGES, NONE).structs.at[0];
+    ck_assert_uint_eq(finding.advice.len, 0);
+    ck_assert_uint_eq(finding.forgone.at[0].plan.changes, CHANGE_BIT(CHANGE_NEAR));
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(links_that_keep_changing_get_no_hints)
+{
+    struct world world;
+    build_lists(&world);
+    world.usage[0].fields = (struct field_usage[]){{1e6, 1e6}, {1e6, 32000}};
+    struct findings findings = advise(&world.evidence, CHANGE_BIT(CHANGE_NEAR), NONE);
+    ck_assert_uint_eq(findings.structs.at[0].advice.len, 0);
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(advised_splits_keep_pins)
+{
+    size_t checked = 0;
+    for (uint64_t seed = 0; seed < 500; seed++) {
+        struct world world;
+        struct visits visits;
+        world_start(&world);
+        world.seed = seed;
+        const struct record *record = add_random_struct(&world, &visits);
+        struct pin pin = {.kind = (enum pin_kind)random_below(&world.seed, PIN_MAX_SIZE + 1)};
+        pin.field = 1 + (uint32_t)random_below(&world.seed, record->field_count - 1);
+        PUSH(&world.arena, world.verdicts[0].pins, pin);
+        struct subject subject = {record, world.verdicts, world.usage, &visits, LINE, NULL};
+        cold_sets found = splits_find(&world.arena, &subject);
+        EACH (bool *const, is_cold, found)
+            ck_assert_ptr_null(verdict_split_pin(world.verdicts, *is_cold, true));
+        checked += found.len;
+        arena_free(&world.arena);
+    }
+    ck_assert_uint_gt(checked, 100);
+}
+END_TEST
+
+/* A thread that keeps using one field of the one object, from `start` to `start + 10`. */
+static void add_thread(struct world *world, uint32_t field, enum access access, uint64_t start)
+{
+    struct run *run = the_run(world);
+    uint32_t thread = (uint32_t)run->bursts.len;
+    PUSH(&world->arena, run->bursts,
+         (struct burst){.thread = thread, .start = start, .end = start + 10, .weight = 1});
+    for (int i = 0; i < 2000; i++) {
+        use_field(world, 0, HEAP, field);
+        LAST(run->probes).access = access;
+    }
+}
+
+START_TEST(rivals_are_parted_for_every_start)
+{
+    struct world world;
+    world_start(&world);
+    const struct record *record = add_struct(&world, (uint32_t[]){8, 8, 8, 24, 32, 16, 40}, 7);
+    add_thread(&world, 0, ACCESS_WRITE, 0);
+    add_thread(&world, 1, ACCESS_WRITE, 0);
+    add_thread(&world, 2, ACCESS_READ, 0);
+    struct finding finding = advise(&world.evidence, ALL_CHANGES, NONE).structs.at[0];
+    ck_assert_uint_eq(finding.sharing.writers.len, 2);
+    ck_assert_uint_eq(finding.sharing.read_mostly.at[0], 2);
+    ck_assert_uint_eq(finding.advice.len, 1);
+    uint64_t bits[7];
+    layout_compute(record, finding.advice.at[0].plan.order, bits);
+    for (uint64_t start = 0; start < LINE; start += 8)
+        for (int i = 0; i < 3; i++)
+            ck_assert_uint_ne((start + bits[i] / 8) / LINE, (start + bits[(i + 1) % 3] / 8) / LINE);
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(only_threads_that_run_together_are_rivals)
+{
+    struct world world;
+    bool are_together = _i;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){8, 8}, 2);
+    add_thread(&world, 0, ACCESS_WRITE, 0);
+    add_thread(&world, 1, ACCESS_WRITE, are_together ? 5 : 100);
+    struct finding finding = advise(&world.evidence, ALL_CHANGES, NONE).structs.at[0];
+    ck_assert_uint_eq(finding.sharing.crowded.len, (are_together ? 2 : 0));
+    ck_assert_uint_eq(finding.advice.len, 0);
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(a_field_may_pass_one_that_has_an_after_pin)
+{
+    struct world world;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){8, 112, 128, 8}, 4);
+    PUSH(&world.arena, world.verdicts[0].pins,
+         (struct pin){.kind = PIN_AFTER, .field = 2, .earlier = 1});
+    begin_burst(&world, 1);
+    for (uint64_t i = 0; i < 2000; i++) {
+        use_field(&world, 0, HEAP + 256 * i, 0);
+        use_field(&world, 0, HEAP + 256 * i, 3);
+    }
+    struct findings findings = advise(&world.evidence, CHANGE_BIT(CHANGE_REORDER), NONE);
+    ck_assert_double_eq_tol(findings.structs.at[0].advice.at[0].miss_ratio, 0.5, 0.01);
+    arena_free(&world.arena);
+}
+END_TEST
+
+START_TEST(the_search_is_near_the_optimum_and_beats_simple_orders)
+{
+    uint64_t seed = (uint64_t)_i;
+    struct trial trial = search_trial(seed, 2 + (uint32_t)(seed % 7));
+    ck_assert_double_le(trial.found, 1.01 * trial.optimum);
+    ck_assert_double_le(trial.found, trial.best_simple + 1e-9);
+    trial = search_trial(seed, 9 + (uint32_t)(seed % 12));
+    ck_assert_double_le(trial.found, trial.best_simple + 1e-9);
 }
 END_TEST
 
@@ -355,4 +574,14 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_meter_agrees_with_counting_at_every_start, 0, 40);
     tcase_add_test(tests, searched_orders_keep_pins_gain_and_repeat);
     tcase_add_test(tests, one_stray_field_moves_and_no_other);
+    tcase_add_test(tests, a_split_of_nodes_gains_only_with_a_pool);
+    tcase_add_test(tests, a_cold_access_also_reads_the_hot_part);
+    tcase_add_test(tests, the_heap_closes_up_behind_a_pool);
+    tcase_add_test(tests, near_is_advised_for_lists_and_named_when_blocked);
+    tcase_add_test(tests, links_that_keep_changing_get_no_hints);
+    tcase_add_test(tests, advised_splits_keep_pins);
+    tcase_add_test(tests, rivals_are_parted_for_every_start);
+    tcase_add_test(tests, a_field_may_pass_one_that_has_an_after_pin);
+    tcase_add_loop_test(tests, only_threads_that_run_together_are_rivals, 0, 2);
+    tcase_add_loop_test(tests, the_search_is_near_the_optimum_and_beats_simple_orders, 0, 70);
 }

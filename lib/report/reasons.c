@@ -1,0 +1,133 @@
+#include "report/reasons.h"
+
+#include "report/words.h"
+
+#include <inttypes.h>
+
+/* Fewer lines than this saved per use are not worth a sentence. */
+static const double least_lines_saved = 0.05;
+
+static const char *fields_words(struct arena *arena, const struct record *record,
+                                const indexes *fields)
+{
+    return list_words(arena, field_names(arena, record, fields->at, fields->len));
+}
+
+static const char *group_words(struct arena *arena, const struct record *record,
+                               const struct field_group *group)
+{
+    const char *names = fields_words(arena, record, &group->fields);
+    const char *lead = group->fields.len < 2
+                           ? arena_printf(arena, "a use of %s touches", names)
+                           : arena_printf(arena, "%s are used together, and touch", names);
+    return arena_printf(arena, "%s %.2f cache lines on average now but %.2f in this order", lead,
+                        group->lines_before, group->lines_after);
+}
+
+static const char *reorder_words(struct arena *arena, const struct record *record,
+                                 const struct finding *finding, const struct advice *advice)
+{
+    if (advice->plan.is_cold)
+        return "the fields of each part take the order shown.";
+    strings clauses = {0};
+    if (advice->crowded.len < finding->sharing.crowded.len)
+        PUSH(arena, clauses, "other fields go between those that threads fight over");
+    if (advice->reason.lines_before - advice->reason.lines_after >= least_lines_saved)
+        PUSH(arena, clauses, group_words(arena, record, &advice->reason));
+    if (advice->size != record->size)
+        PUSH(arena, clauses,
+             arena_printf(arena, "the struct %s from %" PRIu64 " to %" PRIu64 " bytes",
+                          advice->size < record->size ? "shrinks" : "grows", record->size,
+                          advice->size));
+    return clauses.len ? arena_printf(arena, "%s.", strings_join(arena, &clauses, "; "))
+                       : "the size stays, and no one group of fields gains much.";
+}
+
+static const char *split_words(struct arena *arena, const struct record *record,
+                               const struct advice *advice)
+{
+    strings names = cold_names(arena, record, &advice->plan);
+    return arena_printf(arena,
+                        "a cold part takes %s: %" PRIu64
+                        " bytes, needed in %.1f%% of the visits to an object. "
+                        "The hot part has %" PRIu64 " bytes%s.",
+                        list_words(arena, names), advice->cold_size, 100 * advice->cold_share,
+                        advice->size, advice->is_pooled ? ", and comes from a pool" : "");
+}
+
+static const char *near_words(struct arena *arena, const struct record *record,
+                              const struct advice *advice)
+{
+    if (advice->link == NONE)
+        return "no object was seen to be reached from another by a lasting link.";
+    return arena_printf(arena,
+                        "%.0f%% of the objects seen are reached from another one, most often "
+                        "through %s. Each is allocated next to the one that it is linked with.",
+                        100 * advice->linked_share, record->fields[advice->link].name);
+}
+
+strings advice_reasons(struct arena *arena, const struct record *record,
+                       const struct finding *finding, const struct advice *advice)
+{
+    strings all = {0};
+    unsigned changes = advice->plan.changes;
+    if (changes & CHANGE_BIT(CHANGE_SPLIT))
+        PUSH(arena, all, arena_printf(arena, "Split: %s", split_words(arena, record, advice)));
+    if (changes & CHANGE_BIT(CHANGE_REORDER))
+        PUSH(arena, all,
+             arena_printf(arena, "%s: %s",
+                          finding->outlook == OUTLOOK_SCORED ? "Your order" : "Reorder",
+                          reorder_words(arena, record, finding, advice)));
+    if (changes & CHANGE_BIT(CHANGE_POOL))
+        PUSH(arena, all,
+             "Pool: the objects lie side by side, without malloc's headers or other blocks between "
+             "them.");
+    if (changes & CHANGE_BIT(CHANGE_NEAR))
+        PUSH(arena, all, arena_printf(arena, "Near: %s", near_words(arena, record, advice)));
+    return all;
+}
+
+static const char *rivals_words(struct arena *arena, const struct record *record,
+                                const struct sharing *sharing)
+{
+    strings clauses = {0};
+    EACH (const indexes, group, sharing->writers)
+        PUSH(arena, clauses,
+             arena_printf(arena, "%s write %s", clauses.len ? "others" : "some threads",
+                          fields_words(arena, record, group)));
+    if (sharing->read_mostly.len)
+        PUSH(arena, clauses,
+             arena_printf(arena, "others keep reading %s",
+                          fields_words(arena, record, &sharing->read_mostly)));
+    return arena_printf(arena, "False sharing: %s. These groups can share a cache line now.",
+                        strings_join(arena, &clauses, "; "));
+}
+
+strings sharing_reasons(struct arena *arena, const struct report *report,
+                        const struct finding *finding)
+{
+    const struct record *record = &report->program->records.at[finding->record];
+    const struct sharing *sharing = &finding->sharing;
+    const indexes *left = finding->advice.len ? &finding->advice.at[0].crowded : &sharing->crowded;
+    uint32_t line_size = report->machine->line_size;
+    strings all = {0};
+    if (sharing->crowded.len)
+        PUSH(arena, all, rivals_words(arena, record, sharing));
+    if (left->len)
+        PUSH(arena, all,
+             arena_printf(arena,
+                          "%s %s apart. Declare each group together, with alignas(%u) on its first "
+                          "field, and take heap objects from aligned_alloc.",
+                          finding->outlook == OUTLOOK_SCORED
+                              ? "Your change does not keep"
+                              : "The struct has too few other bytes that may move to keep",
+                          fields_words(arena, record, left), line_size));
+    if (sharing->has_crowded_objects)
+        PUSH(arena, all,
+             arena_printf(arena,
+                          "False sharing: different threads write neighbouring objects on one "
+                          "cache line. Put alignas(%u) on the first field, and take heap objects "
+                          "from aligned_alloc.",
+                          line_size));
+    return all;
+}
