@@ -4,13 +4,11 @@
  * flag. Any thread may allocate, and any thread may free. Under AddressSanitizer, LeakSanitizer,
  * MemorySanitizer and Valgrind's checkers the pools stand aside, so errors and leaks still show.
  *
- * A pool keeps its objects in slabs that come from malloc. Each thread holds a few free slots of
- * each pool, and takes the lock only to exchange them in batches or to follow a hint.
- *
- * Names that end in an underscore are private. */
+ * The macros come first, and are all that a reader of the program needs. Names that end in an
+ * underscore are private. Define CF_WARNINGS to have the compiler warn about this file. */
 #ifndef CACHEFIT_POOL_H
 #define CACHEFIT_POOL_H
-#ifndef CF_WARNINGS
+#if !defined CF_WARNINGS && __INCLUDE_LEVEL__
 #pragma GCC system_header
 #endif
 
@@ -18,30 +16,32 @@
  * yet have defined its feature macros. */
 #include <stddef.h>
 
-#define CF_SHARED_ __attribute__((weak, visibility("default")))
-#define CF_SLOW_ static __attribute__((noinline, unused))
-#define CF_LOAD_(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
-#define CF_STORE_(place, value) __atomic_store_n(&(place), value, __ATOMIC_RELEASE)
-
 /* ---- Describing a type. These go at file scope, after its definition. ---- */
 
+struct cf_type {
+    const char *name;
+    unsigned *pool; /* the number of its pool, or 0 while it has none */
+    size_t size, alignment, cold_size, cold_alignment;
+    const size_t *links; /* the offsets of its pointers to cold parts, rising */
+    size_t link_count;
+};
+
 /* `name` describes the type T, whose pooled objects get at least the given alignment. */
-#define CF_TYPE(name, T, alignment) CF_DESCRIBE_(name, T, alignment, 0, NULL, 0)
+#define CF_TYPE(name, T, alignment) CF_DESCRIBE_(name, T, alignment, 0, 1, NULL, 0)
 
 /* The same for a T that points at parts of type Cold, from the offsets that follow. */
 #define CF_SPLIT_TYPE(name, T, alignment, Cold, ...)                                               \
     static const size_t name##_links_[] = {__VA_ARGS__};                                           \
     typedef T name##_hot_;                                                                         \
     typedef Cold name##_cold_[sizeof name##_links_ / sizeof(size_t)];                              \
-    CF_DESCRIBE_(name, T, alignment, sizeof(Cold), name##_links_,                                  \
+    CF_DESCRIBE_(name, T, alignment, sizeof(Cold), __alignof__(Cold), name##_links_,               \
                  sizeof name##_links_ / sizeof(size_t))
 
+#define CF_MAX_(a, b) ((a) > (b) ? (a) : (b))
 #define CF_DESCRIBE_(name, T, alignment, ...)                                                      \
-    extern struct cf_pool_ name##_pool_;                                                           \
-    CF_SHARED_ struct cf_pool_ name##_pool_;                                                       \
+    static unsigned name##_pool_;                                                                  \
     static const struct cf_type name __attribute__((unused)) = {                                   \
-        &name##_pool_, sizeof(T), (alignment) > __alignof__(T) ? (alignment) : __alignof__(T),     \
-        __VA_ARGS__}
+        #name, &name##_pool_, sizeof(T), CF_MAX_(alignment, __alignof__(T)), __VA_ARGS__}
 
 /* ---- Allocating. `call` is the program's own allocator, asking for cf_size bytes. ---- */
 
@@ -56,30 +56,35 @@
 
 #define CF_ALLOCATE_(type, bytes, slot, call)                                                      \
     __extension__({                                                                                \
-        size_t cf_bytes = (bytes), cf_size;                                                        \
-        void *cf_slot = (slot);                                                                    \
-        cf_slot ? cf_slot                                                                          \
-                : (cf_size = cf_block_size_(&(type), cf_bytes),                                    \
-                   cf_attach_(&(type), (call), 0, cf_bytes));                                      \
+        size_t cf_bytes = (bytes);                                                                 \
+        void *cf_new = (slot);                                                                     \
+        if (!cf_new) {                                                                             \
+            __attribute__((unused)) size_t cf_size = cf_block_size_(&(type), 0, cf_bytes);         \
+            cf_new = cf_attach_(&(type), (call), 0, cf_bytes);                                     \
+        }                                                                                          \
+        cf_new;                                                                                    \
     })
 
-/* Resizes a CF_BLOCK; `call` reallocates cf_old. A block that is kept never shrinks. */
+/* Resizes a CF_BLOCK; `call` reallocates cf_old. A block shrinks only when asked for 0 bytes. */
 #define CF_RESIZE(type, old, bytes, call)                                                          \
     __extension__({                                                                                \
         void *cf_old = (old);                                                                      \
-        size_t cf_had = cf_count_(&(type), cf_old), cf_bytes = (bytes), cf_size = 0;               \
-        if (!cf_old || cf_bytes || (cf_had = 0, cf_old = (call))) { /* size 0 may free it */       \
-            cf_bytes = cf_grown_(cf_had * (type).size, cf_bytes);                                  \
-            cf_size = cf_block_size_(&(type), cf_bytes);                                           \
-            cf_old = cf_attach_(&(type), (call), cf_had, cf_bytes);                                \
+        size_t cf_bytes = (bytes), cf_size = 0;                                                    \
+        int cf_may_free = cf_old && !cf_bytes;                                                     \
+        void *cf_new = cf_may_free ? (call) : cf_old;                                              \
+        if (cf_new || !cf_may_free) {                                                              \
+            size_t cf_had = cf_may_free ? 0 : cf_capacity_of_(&(type), cf_old);                    \
+            cf_old = cf_new;                                                                       \
+            cf_size = cf_block_size_(&(type), cf_had, cf_bytes);                                   \
+            cf_new = cf_attach_(&(type), (call), cf_had, cf_bytes);                                \
         }                                                                                          \
-        cf_old;                                                                                    \
+        cf_new;                                                                                    \
     })
 
-/* Where an object goes when the block of slots around its hint is full. */
+/* Where an object goes when the run of slots around its hint is full. */
 enum cf_strategy {
-    CF_NEW_BLOCK = 1, /* to an empty block, whose rest is kept for its own neighbours */
-    CF_CLOSEST,       /* to the nearest free slot */
+    CF_NEW_BLOCK = 1, /* to an empty run, whose rest is kept for its own neighbours */
+    CF_CLOSEST,       /* to a free slot as close by as the hint's slab has one */
     CF_FIRST_FIT      /* to the first free slot */
 };
 
@@ -94,16 +99,13 @@ enum cf_strategy {
     static type##_cold_ variable##_cold_[sizeof(variable) / sizeof(type##_hot_)];                  \
     __attribute__((constructor(101))) static void variable##_link_(void)                           \
     {                                                                                              \
-        cf_complete_(&(type), &(variable), sizeof(variable), variable##_cold_, 1);                 \
+        cf_complete_(&(type), &(variable), sizeof(variable), variable##_cold_, 1, 1);              \
     }                                                                                              \
     struct cf_type
 #define CF_LOCAL_COLD(type, variable, is_initialised)                                              \
     type##_cold_ variable##_cold_[sizeof(variable) / sizeof(type##_hot_)];                         \
-    __attribute__((unused)) void *variable##_link_ = cf_complete_(                                 \
-        &(type), &(variable), sizeof(variable),                                                    \
-        (is_initialised) ? __builtin_memset(variable##_cold_, 0, sizeof variable##_cold_)          \
-                         : variable##_cold_,                                                       \
-        is_initialised)
+    __attribute__((unused)) void *variable##_link_ =                                               \
+        cf_complete_(&(type), &(variable), sizeof(variable), variable##_cold_, is_initialised, 0)
 
 /* `*to = value`, and a copy of a value that lasts until the end of the enclosing block. */
 #define CF_ASSIGN(type, to, ...)                                                                   \
@@ -117,29 +119,33 @@ enum cf_strategy {
         void *cf_base = (base);                                                                    \
         size_t cf_count = (count);                                                                 \
         char *cf_first = cf_count ? cf_cold_(&(type), cf_base, 0) : NULL;                          \
-        (call), cf_follow_(&(type), (char *)cf_base, cf_count, cf_first);                          \
+        call;                                                                                      \
+        cf_follow_(&(type), (char *)cf_base, cf_count, cf_first);                                  \
     })
 
-struct cf_type {
-    struct cf_pool_ *pool;
-    size_t size, alignment, cold_size;
-    const size_t *links; /* the offsets of its pointers to cold parts, rising */
-    size_t link_count;
-};
+#define CF_SLOW_ static __attribute__((noinline, unused))
+
+/* No allocator can give this much, and one that adds a header to it does not wrap round. */
+#define CF_TOO_BIG_ ((size_t)0 - 0x10000)
 
 /* The product, or a size that no allocator can give. */
 static inline size_t cf_product(size_t count, size_t size)
 {
     size_t bytes;
-    return __builtin_mul_overflow(count, size, &bytes) ? (size_t)-1 : bytes;
+    return __builtin_mul_overflow(count, size, &bytes) ? CF_TOO_BIG_ : bytes;
 }
 
-static inline size_t cf_round_(size_t size, size_t multiple)
+static inline size_t cf_round_(size_t size, size_t power_of_two)
 {
-    return (size + multiple - 1) & ~(multiple - 1);
+    return (size + power_of_two - 1) & ~(power_of_two - 1);
 }
 
 /* ---- Cold parts. An object keeps the ones that it was given for as long as it lives. ---- */
+
+static inline size_t cf_cold_bytes_(const struct cf_type *type)
+{
+    return type->link_count * type->cold_size;
+}
 
 static inline char *cf_cold_(const struct cf_type *type, const void *object, size_t link)
 {
@@ -157,13 +163,18 @@ static inline void *cf_link_(const struct cf_type *type, void *objects, size_t c
     return objects;
 }
 
+/* An initialiser has set some links already, and has left the others null. */
 static inline void *cf_complete_(const struct cf_type *type, void *objects, size_t bytes,
-                                 void *parts, int is_initialised)
+                                 void *parts, int is_initialised, int are_parts_zero)
 {
+    if (!is_initialised)
+        return cf_link_(type, objects, bytes / type->size, parts);
+    if (!are_parts_zero)
+        __builtin_memset(parts, 0, bytes / type->size * cf_cold_bytes_(type));
     char *cold = (char *)parts;
     for (char *object = (char *)objects; object < (char *)objects + bytes; object += type->size)
         for (size_t k = 0; k < type->link_count; k++, cold += type->cold_size)
-            if (!is_initialised || !cf_cold_(type, object, k))
+            if (!cf_cold_(type, object, k))
                 __builtin_memcpy(object + type->links[k], &cold, sizeof cold);
     return objects;
 }
@@ -171,14 +182,15 @@ static inline void *cf_complete_(const struct cf_type *type, void *objects, size
 /* memset for whole objects. */
 static inline void *cf_fill(const struct cf_type *type, void *objects, int byte, size_t bytes)
 {
-    for (char *object = (char *)objects; bytes >= type->size; bytes -= type->size) {
+    for (size_t i = 0; i < bytes / type->size; i++) {
+        char *object = (char *)objects + i * type->size;
         size_t at = 0;
-        for (size_t k = 0; k < type->link_count; at = type->links[k++] + sizeof(void *)) {
+        for (size_t k = 0; k < type->link_count; k++) {
             __builtin_memset(object + at, byte, type->links[k] - at);
             __builtin_memset(cf_cold_(type, object, k), byte, type->cold_size);
+            at = type->links[k] + sizeof(void *);
         }
         __builtin_memset(object + at, byte, type->size - at);
-        object += type->size;
     }
     return objects;
 }
@@ -190,10 +202,11 @@ static inline void *cf_copy(const struct cf_type *type, void *to, const void *fr
         size_t start = type->size * ((size_t)to < (size_t)from ? i : count - 1 - i), at = 0;
         char *target = (char *)to + start;
         const char *source = (const char *)from + start;
-        for (size_t k = 0; k < type->link_count; at = type->links[k++] + sizeof(void *)) {
+        for (size_t k = 0; k < type->link_count; k++) {
             __builtin_memmove(target + at, source + at, type->links[k] - at);
             __builtin_memmove(cf_cold_(type, target, k), cf_cold_(type, source, k),
                               type->cold_size);
+            at = type->links[k] + sizeof(void *);
         }
         __builtin_memmove(target + at, source + at, type->size - at);
     }
@@ -208,45 +221,11 @@ static inline void *cf_clone_(const struct cf_type *type, void *object, void *pa
     return cf_link_(type, object, 1, parts);
 }
 
-/* A block holds at least one object, whose link then tells how many there are. */
-static inline size_t cf_count_(const struct cf_type *type, const void *block)
-{
-    return block ? (size_t)(cf_cold_(type, block, 0) - (const char *)block) / type->size : 0;
-}
-
-/* Growing moves the cold parts, so small steps are rounded up. */
-static inline size_t cf_grown_(size_t had, size_t wanted)
-{
-    return wanted <= had ? had : wanted < had + had / 4 ? had + had / 4 : wanted;
-}
-
-CF_SLOW_ size_t cf_block_size_(const struct cf_type *type, size_t bytes)
-{
-    size_t count = bytes < type->size ? 1 : bytes / type->size;
-    size_t cold = cf_product(count, type->link_count * type->cold_size);
-    if (!cold || (cold | bytes) > (size_t)-1 / 4)
-        return cold | bytes;
-    return cf_round_(cf_round_(count * type->size, 16) + cold, type->alignment);
-}
-
-CF_SLOW_ void *cf_attach_(const struct cf_type *type, void *block, size_t had, size_t bytes)
-{
-    size_t count = bytes < type->size ? 1 : bytes / type->size;
-    if (!block || !type->link_count)
-        return block;
-    char *cold = (char *)block + cf_round_(count * type->size, 16);
-    if (had == count && cf_cold_(type, block, 0) == cold)
-        return block;
-    __builtin_memmove(cold, (char *)block + cf_round_(had * type->size, 16),
-                      had * type->link_count * type->cold_size);
-    return cf_link_(type, block, count, cold);
-}
-
 /* Sorting has permuted the links. Walks each cycle, so that every object has its own again. */
 CF_SLOW_ void cf_follow_(const struct cf_type *type, char *objects, size_t count, char *parts)
 {
-    size_t size = type->link_count * type->cold_size;
-    for (size_t start = 0; start < count; start++)
+    size_t size = cf_cold_bytes_(type);
+    for (size_t start = 0; size && start < count; start++)
         for (size_t at = start;;) {
             char *own = parts + at * size, *held = cf_cold_(type, objects + at * type->size, 0);
             cf_link_(type, objects + at * type->size, 1, own);
@@ -261,27 +240,90 @@ CF_SLOW_ void cf_follow_(const struct cf_type *type, char *objects, size_t count
         }
 }
 
-/* ---- Slabs. ---- */
+/* ---- Blocks: the room for one object or more, and then their cold parts. ---- */
 
-enum { CF_SLAB_ = 1 << 16, CF_ORDERS_ = 7, CF_POOLS_ = 32, CF_BATCH_ = 32 };
+static void cf_poison_(const volatile void *, size_t)
+    __attribute__((weakref("__asan_poison_memory_region")));
+
+/* The first object's cold part lies where the room for objects ends. */
+static inline size_t cf_capacity_of_(const struct cf_type *type, const void *block)
+{
+    if (!block || !type->link_count)
+        return 0;
+    return (size_t)(cf_cold_(type, block, 0) - (const char *)block) / type->size;
+}
+
+static inline size_t cf_cold_offset_(const struct cf_type *type, size_t capacity)
+{
+    return cf_round_(capacity * type->size, type->cold_alignment);
+}
+
+/* A block holds at least one object, so that it has a link. */
+static inline size_t cf_count_(const struct cf_type *type, size_t bytes)
+{
+    return bytes ? (bytes - 1) / type->size + 1 : 1;
+}
+
+/* Growing moves the cold parts, so small steps are rounded up. AddressSanitizer gets a spare
+ * object to guard, or an index past the end would reach the cold parts unseen. */
+static inline size_t cf_capacity_for_(const struct cf_type *type, size_t had, size_t bytes)
+{
+    size_t count = cf_count_(type, bytes) + (&cf_poison_ != NULL);
+    return count <= had ? had : cf_cold_offset_(type, CF_MAX_(count, had + had / 4)) / type->size;
+}
+
+CF_SLOW_ size_t cf_block_size_(const struct cf_type *type, size_t had, size_t bytes)
+{
+    const size_t most = (size_t)-1 / 2;
+    if (!type->link_count || bytes > most)
+        return bytes;
+    size_t capacity = cf_capacity_for_(type, had, bytes);
+    size_t hot = cf_cold_offset_(type, capacity), cold = cf_product(capacity, cf_cold_bytes_(type));
+    return hot > most || cold > most - hot ? CF_TOO_BIG_ : cf_round_(hot + cold, type->alignment);
+}
+
+/* Links a new block, or one that had room for `had` objects before it was reallocated. */
+CF_SLOW_ void *cf_attach_(const struct cf_type *type, void *block, size_t had, size_t bytes)
+{
+    if (!block || !type->link_count)
+        return block;
+    size_t capacity = cf_capacity_for_(type, had, bytes), count = cf_count_(type, bytes);
+    char *start = (char *)block, *cold = start + cf_cold_offset_(type, capacity);
+    if (capacity != had)
+        __builtin_memmove(cold, start + cf_cold_offset_(type, had), had * cf_cold_bytes_(type));
+    if (capacity != had || cf_cold_(type, block, 0) != cold)
+        cf_link_(type, block, capacity, cold);
+    if (&cf_poison_) {
+        cf_poison_(start + count * type->size, (capacity - count) * type->size);
+        cf_poison_(cold + count * cf_cold_bytes_(type), (capacity - count) * cf_cold_bytes_(type));
+    }
+    return block;
+}
+
+/* ---- Pools. A pool keeps its objects in slabs that come from malloc. Each thread holds a few
+ * free slots, and takes the lock only to exchange them in batches or to follow a hint. ---- */
+
+enum { CF_SLAB_ = 1 << 16, CF_WORDS_ = 64, CF_ORDERS_ = 7, CF_POOLS_ = 32, CF_CACHED_ = 128 };
+enum { CF_EMPTY_RUN_, CF_FREE_SLOT_ }; /* the kinds of room that a slab can have */
 typedef __UINT64_TYPE__ cf_bits_;
 
-/* Its slots form blocks of 2^order. Objects without a hint go to slabs of order 0. */
+/* This header and the slots take CF_SLAB_ bytes, and the cold parts follow. The slots form runs
+ * of 2^order, which are set aside for neighbours. Objects without a hint go to order 0. */
 struct cf_slab_ {
-    struct cf_pool_ *pool;
     char *slots, *cold;
-    unsigned id, order, used;
-    /* [0] is about empty blocks and [1] about free slots: which words of `vacant` have one, and
-     * the slab's place in the pool's list of those that do. */
-    cf_bits_ words[2];
-    struct cf_slab_ *next[2], **back[2];
-    cf_bits_ vacant[64];
+    unsigned pool, order, inverse; /* 2^32 over the stride, since dividing is slow */
+    size_t stride, used;
+    struct {
+        cf_bits_ words;                /* the words of `vacant` that have this kind of room */
+        struct cf_slab_ *next, **back; /* in the pool's list of the slabs that have any */
+    } room[2];
+    cf_bits_ vacant[CF_WORDS_];
 };
 
 struct cf_pool_ {
-    unsigned id; /* 0 until it is used */
-    size_t stride, used, reserved;
-    struct cf_slab_ *with_block[CF_ORDERS_], *with_slot;
+    cf_bits_ signature;
+    size_t stride, used, spanned; /* the last counts all the slots of the runs that are in use */
+    struct cf_slab_ *with_run[CF_ORDERS_], *with_slot;
 };
 
 struct cf_cache_ {
@@ -290,23 +332,30 @@ struct cf_cache_ {
     unsigned room, strategy;
 };
 
-extern struct cf_state_ {
-    char lock, is_ready, is_off;
-    unsigned pools, key;
+struct cf_state_ {
+    char lock, is_started, is_on;
+    unsigned key;                     /* of the threads' destructor, plus 1 */
+    struct cf_pool_ pools[CF_POOLS_]; /* number 0 is never used */
     /* By address, in two levels: the slab that starts in each stretch of CF_SLAB_ bytes. */
     struct cf_slab_ **starts[1 << 16];
-} cf_state_1_;
-extern __thread struct cf_cache_ cf_caches_1_[CF_POOLS_];
-CF_SHARED_ struct cf_state_ cf_state_1_;
-CF_SHARED_ __thread struct cf_cache_ cf_caches_1_[CF_POOLS_];
+};
+
+/* All files and libraries share these. The digit changes whenever the structs above do. */
+__attribute__((weak, visibility("default"))) struct cf_state_ cf_state_1_;
+__attribute__((weak, visibility("default"))) __thread struct cf_cache_ cf_caches_1_[CF_POOLS_];
 
 extern char *cf_getenv_(const char *) __asm__("getenv");
 extern int cf_yield_(void) __asm__("sched_yield");
 extern int cf_atfork_(void (*)(void), void (*)(void), void (*)(void)) __asm__("pthread_atfork");
+/* These are null in a program that is linked without them. */
 static int cf_new_key_(unsigned *, void (*)(void *)) __attribute__((weakref("pthread_key_create")));
 static int cf_set_key_(unsigned, const void *) __attribute__((weakref("pthread_setspecific")));
+static int cf_delete_key_(unsigned) __attribute__((weakref("pthread_key_delete")));
 static void cf_leak_checker_(void) __attribute__((weakref("__lsan_do_leak_check")));
 static void cf_memory_checker_(void) __attribute__((weakref("__msan_init")));
+
+#define CF_LOAD_(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
+#define CF_STORE_(place, value) __atomic_store_n(&(place), value, __ATOMIC_RELEASE)
 
 static inline void cf_lock_(void)
 {
@@ -318,6 +367,8 @@ static inline void cf_unlock_(void)
 {
     __atomic_clear(&cf_state_1_.lock, __ATOMIC_RELEASE);
 }
+
+/* ---- Slabs. Finding one needs no lock; changing one does. ---- */
 
 static inline struct cf_slab_ **cf_start_(cf_bits_ address)
 {
@@ -337,250 +388,387 @@ static inline struct cf_slab_ *cf_slab_of_(const void *address)
     return NULL;
 }
 
-/* The bits of one block, and the first bit of each empty block in a word. */
-static inline cf_bits_ cf_block_(unsigned order, size_t slot)
+static inline size_t cf_lowest_(cf_bits_ bits)
+{
+    return (size_t)__builtin_ctzll(bits);
+}
+
+/* The bits of the slot's run, within its word. */
+static inline cf_bits_ cf_run_(unsigned order, size_t slot)
 {
     return ~(cf_bits_)0 >> (64 - (1U << order)) << (slot % 64 >> order << order);
 }
 
-static inline cf_bits_ cf_empty_blocks_(cf_bits_ vacant, unsigned order)
+/* The first bit of each run that is vacant throughout. */
+static inline cf_bits_ cf_empty_runs_(cf_bits_ vacant, unsigned order)
 {
     for (unsigned width = 1; width < 1U << order; width *= 2)
         vacant &= vacant >> width;
-    return order ? vacant & ~(cf_bits_)0 / cf_block_(order, 0) : vacant;
+    return order && vacant ? vacant & ~(cf_bits_)0 / cf_run_(order, 0) : vacant;
 }
 
-static inline void cf_enlist_(struct cf_slab_ *slab, int list, int belongs)
+static inline void cf_unlist_(struct cf_slab_ *slab, int kind)
 {
-    struct cf_slab_ **head = list ? &slab->pool->with_slot : &slab->pool->with_block[slab->order];
-    if (belongs && !slab->back[list]) {
-        if ((slab->next[list] = *head))
-            (*head)->back[list] = &slab->next[list];
-        *(slab->back[list] = head) = slab;
-    } else if (!belongs && slab->back[list]) {
-        if ((*slab->back[list] = slab->next[list]))
-            slab->next[list]->back[list] = slab->back[list];
-        slab->back[list] = NULL;
+    struct cf_slab_ *next = slab->room[kind].next;
+    *slab->room[kind].back = next;
+    if (next)
+        next->room[kind].back = slab->room[kind].back;
+}
+
+/* Keeps the slab in the list for as long as any of its words has that kind of room. */
+static inline void cf_note_room_(struct cf_slab_ *slab, int kind, struct cf_slab_ **list,
+                                 size_t word, cf_bits_ room)
+{
+    cf_bits_ had = slab->room[kind].words, bit = (cf_bits_)1 << word;
+    slab->room[kind].words = room ? had | bit : had & ~bit;
+    if (had && !slab->room[kind].words) {
+        cf_unlist_(slab, kind);
+    } else if (!had && room) {
+        slab->room[kind].next = *list;
+        slab->room[kind].back = list;
+        if (*list)
+            (*list)->room[kind].back = &slab->room[kind].next;
+        *list = slab;
     }
 }
 
-static inline void cf_set_word_(struct cf_slab_ *slab, size_t word, cf_bits_ vacant)
+/* Takes slots of one word that are all free, or frees ones that are all taken. */
+static inline void cf_flip_(struct cf_slab_ *slab, size_t word, cf_bits_ slots)
 {
-    slab->vacant[word] = vacant;
-    for (int list = 0; list < 2; list++) {
-        cf_bits_ has = (list ? vacant : cf_empty_blocks_(vacant, slab->order)) != 0;
-        slab->words[list] = (slab->words[list] & ~((cf_bits_)1 << word)) | has << word;
-        cf_enlist_(slab, list, slab->words[list] != 0);
-    }
+    struct cf_pool_ *pool = &cf_state_1_.pools[slab->pool];
+    cf_bits_ before = slab->vacant[word], after = before ^ slots;
+    cf_bits_ runs = cf_empty_runs_(after, slab->order);
+    int sign = before & slots ? 1 : -1, taken = sign * __builtin_popcountll(slots);
+    int begun = sign * __builtin_popcountll(runs ^ cf_empty_runs_(before, slab->order));
+    slab->vacant[word] = after;
+    slab->used += (size_t)taken;
+    pool->used += (size_t)taken;
+    pool->spanned += (size_t)begun << slab->order;
+    cf_note_room_(slab, CF_EMPTY_RUN_, &pool->with_run[slab->order], word, runs);
+    cf_note_room_(slab, CF_FREE_SLOT_, &pool->with_slot, word, after);
 }
 
-CF_SLOW_ struct cf_slab_ *cf_add_slab_(const struct cf_type *type, unsigned order)
+/* Enters the slab in the table by address, unless there is no memory for that. */
+static inline int cf_register_(struct cf_slab_ *slab)
 {
-    struct cf_pool_ *pool = type->pool;
-    size_t line = type->alignment > 64 ? type->alignment : 64;
-    size_t count = (CF_SLAB_ - sizeof(struct cf_slab_) - line) / pool->stride;
-    size_t cold_size = type->link_count * type->cold_size;
-    count = count > 4096 ? 4096 : count;
-    count = count * cold_size > 1 << 22 ? (1 << 22) / cold_size : count;
-
-    struct cf_slab_ *slab = (struct cf_slab_ *)__builtin_malloc(CF_SLAB_ + count * cold_size);
     cf_bits_ top = (cf_bits_)(size_t)slab >> 32;
-    if (slab && top <= 0xffff && !cf_state_1_.starts[top])
+    if (top <= 0xffff && !cf_state_1_.starts[top])
         CF_STORE_(cf_state_1_.starts[top],
                   (struct cf_slab_ **)__builtin_calloc(1 << 16, sizeof(void *)));
-    if (!slab || top > 0xffff || !cf_state_1_.starts[top]) {
+    if (top > 0xffff || !cf_state_1_.starts[top])
+        return 0;
+    CF_STORE_(*cf_start_((size_t)slab), slab);
+    return 1;
+}
+
+static inline char *cf_align_(char *address, size_t alignment)
+{
+    return address + (cf_round_((size_t)address, alignment) - (size_t)address);
+}
+
+CF_SLOW_ struct cf_slab_ *cf_add_slab_(const struct cf_type *type, unsigned id, unsigned order)
+{
+    struct cf_pool_ *pool = &cf_state_1_.pools[id];
+    size_t line = CF_MAX_(type->alignment, 64), cold = cf_cold_bytes_(type);
+    size_t count = (CF_SLAB_ - sizeof(struct cf_slab_) - line) / pool->stride;
+    size_t most = cold > 1024 ? (1 << 22) / cold : (size_t)64 * CF_WORDS_; /* 4 MB of cold parts */
+    count = (count < most ? count : most) >> order << order;
+
+    size_t bytes = CF_SLAB_ + type->cold_alignment + count * cold;
+    struct cf_slab_ *slab = (struct cf_slab_ *)__builtin_malloc(bytes);
+    if (!slab || !cf_register_(slab)) {
         __builtin_free(slab);
         return NULL;
     }
     __builtin_memset(slab, 0, sizeof *slab);
-    slab->pool = pool;
-    slab->slots = (char *)slab + (cf_round_((size_t)(slab + 1), line) - (size_t)slab);
-    slab->cold = (char *)slab + CF_SLAB_;
-    slab->id = pool->id;
+    slab->slots = cf_align_((char *)(slab + 1), line);
+    slab->cold = cf_align_((char *)slab + CF_SLAB_, type->cold_alignment);
+    slab->pool = id;
     slab->order = order;
+    slab->stride = pool->stride;
+    slab->inverse = 0xffffffffU / (unsigned)pool->stride + 1;
+    /* It starts full, and its slots are then freed. */
+    slab->used = count;
+    pool->used += count;
+    pool->spanned += count;
     for (size_t i = 0; i < count; i += 64)
-        cf_set_word_(slab, i / 64, ~(cf_bits_)0 >> (count - i < 64 ? 64 - (count - i) : 0));
-    CF_STORE_(*cf_start_((size_t)slab), slab);
+        cf_flip_(slab, i / 64, count - i < 64 ? ((cf_bits_)1 << (count - i)) - 1 : ~(cf_bits_)0);
     return slab;
 }
 
-/* Takes the lowest of the slots in `choice`, which are free ones of one word. */
-static inline void *cf_claim_(const struct cf_type *type, struct cf_slab_ *slab, size_t word,
-                              cf_bits_ choice)
+static inline struct cf_slab_ *cf_slab_with_run_(const struct cf_type *type, unsigned id,
+                                                 unsigned order)
 {
-    size_t slot = word * 64 + (size_t)__builtin_ctzll(choice);
-    if (!(~slab->vacant[word] & cf_block_(slab->order, slot)))
-        slab->pool->reserved += (size_t)1 << slab->order;
-    slab->pool->reserved--, slab->pool->used++, slab->used++;
-    cf_set_word_(slab, word, slab->vacant[word] & ~((cf_bits_)1 << slot % 64));
-    return cf_link_(type, slab->slots + slot * slab->pool->stride, 1,
-                    slab->cold + slot * type->link_count * type->cold_size);
+    struct cf_slab_ *slab = cf_state_1_.pools[id].with_run[order];
+    return slab ? slab : cf_add_slab_(type, id, order);
 }
 
-static inline void *cf_claim_block_(const struct cf_type *type, unsigned order)
+/* An empty slab goes back to malloc, unless it is the last of its order with room. */
+static inline void cf_trim_(struct cf_slab_ *slab)
 {
-    struct cf_slab_ *slab = type->pool->with_block[order];
-    if (!slab && !(slab = cf_add_slab_(type, order)))
-        return NULL;
-    size_t word = (size_t)__builtin_ctzll(slab->words[0]);
-    return cf_claim_(type, slab, word, cf_empty_blocks_(slab->vacant[word], order));
-}
-
-/* An empty slab goes back to malloc, unless it is the last one with room. */
-static inline void cf_give_back_(void *object)
-{
-    struct cf_slab_ *slab = cf_slab_of_(object);
-    struct cf_pool_ *pool = slab->pool;
-    size_t slot = (unsigned)((char *)object - slab->slots) / (unsigned)pool->stride;
-    cf_set_word_(slab, slot / 64, slab->vacant[slot / 64] | (cf_bits_)1 << slot % 64);
-    pool->reserved++, pool->used--, slab->used--;
-    if (!(~slab->vacant[slot / 64] & cf_block_(slab->order, slot)))
-        pool->reserved -= (size_t)1 << slab->order;
-    if (slab->used || (pool->with_block[slab->order] == slab && !slab->next[0]))
+    struct cf_slab_ *first = cf_state_1_.pools[slab->pool].with_run[slab->order];
+    if (slab->used || (slab == first && !slab->room[CF_EMPTY_RUN_].next))
         return;
-    cf_enlist_(slab, 0, 0);
-    cf_enlist_(slab, 1, 0);
+    cf_unlist_(slab, CF_EMPTY_RUN_);
+    cf_unlist_(slab, CF_FREE_SLOT_);
     CF_STORE_(*cf_start_((size_t)slab), (struct cf_slab_ *)NULL);
     __builtin_free(slab);
 }
 
-/* ---- Following a hint. ---- */
-
-/* The set bit that is nearest to bit `at`, as a mask. */
-static inline cf_bits_ cf_nearest_(cf_bits_ bits, size_t at)
+static inline size_t cf_slot_of_(const struct cf_slab_ *slab, const void *address)
 {
-    size_t up = bits >> at ? (size_t)__builtin_ctzll(bits >> at) : 64;
-    size_t down = bits << (63 - at) ? (size_t)__builtin_clzll(bits << (63 - at)) : 64;
-    return (cf_bits_)1 << (up <= down ? at + up : at - down);
+    return (size_t)((cf_bits_)((size_t)address - (size_t)slab->slots) * slab->inverse >> 32);
 }
 
-/* Reserved slots may bring the pool to a fifth more memory than malloc would take. */
-static inline int cf_may_reserve_(const struct cf_type *type)
+static inline void *cf_object_(const struct cf_type *type, const struct cf_slab_ *slab, size_t slot)
 {
-    const struct cf_pool_ *pool = type->pool;
-    size_t each = pool->stride + type->link_count * type->cold_size;
-    size_t plain = each < 16 ? 32 : cf_round_(each + 8, 16);
-    return (pool->used + pool->reserved) * each <= pool->used * plain / 5 * 6 + CF_SLAB_;
+    return cf_link_(type, slab->slots + slot * slab->stride, 1,
+                    slab->cold + slot * cf_cold_bytes_(type));
 }
 
-static inline void *cf_claim_near_(const struct cf_type *type, const void *hint, unsigned strategy)
+/* ---- Following a hint, with the lock. ---- */
+
+static inline void *cf_claim_(const struct cf_type *type, struct cf_slab_ *slab, size_t word,
+                              size_t bit)
 {
-    struct cf_pool_ *pool = type->pool;
+    cf_flip_(slab, word, (cf_bits_)1 << bit);
+    return cf_object_(type, slab, word * 64 + bit);
+}
+
+/* The set bit that is nearest to bit `at`. */
+static inline size_t cf_nearest_(cf_bits_ bits, size_t at)
+{
+    cf_bits_ above = bits >> at << at, below = bits ^ above;
+    if (!below)
+        return cf_lowest_(above);
+    size_t down = 63 - (size_t)__builtin_clzll(below);
+    return above && cf_lowest_(above) - at <= at - down ? cf_lowest_(above) : down;
+}
+
+/* Slots that are set aside may bring the pool to a fifth more memory than malloc would take. */
+static inline int cf_may_reserve_(const struct cf_type *type, const struct cf_pool_ *pool)
+{
+    size_t each = pool->stride + cf_cold_bytes_(type), plain = CF_MAX_(cf_round_(each + 8, 16), 32);
+    return pool->spanned * each <= pool->used * plain / 5 * 6 + CF_SLAB_;
+}
+
+static inline void *cf_claim_near_(const struct cf_type *type, unsigned id, unsigned strategy,
+                                   const void *hint)
+{
+    const struct cf_pool_ *pool = &cf_state_1_.pools[id];
     struct cf_slab_ *slab = cf_slab_of_(hint);
     unsigned order = pool->stride > 16 ? 1 : 2;
-    if (slab && slab->pool == pool && (const char *)hint >= slab->slots) {
-        size_t slot = (unsigned)((const char *)hint - slab->slots) / (unsigned)pool->stride % 4096;
-        cf_bits_ beside = slab->vacant[slot / 64] & cf_block_(slab->order, slot);
+    if (slab && slab->pool == id) {
+        /* A hint into the slab's header or past its slots stands for some other slot. */
+        size_t slot = cf_slot_of_(slab, hint), word = slot / 64 % CF_WORDS_, bit = slot % 64;
+        cf_bits_ beside = slab->vacant[word] & cf_run_(slab->order, slot);
         if (beside)
-            return cf_claim_(type, slab, slot / 64, cf_nearest_(beside, slot % 64));
-        if (strategy == CF_CLOSEST && slab->words[1]) {
-            size_t word = (size_t)__builtin_ctzll(cf_nearest_(slab->words[1], slot / 64));
-            size_t bit = word == slot / 64 ? slot % 64 : word < slot / 64 ? 63 : 0;
-            return cf_claim_(type, slab, word, cf_nearest_(slab->vacant[word], bit));
+            return cf_claim_(type, slab, word, cf_nearest_(beside, bit));
+        if (strategy == CF_CLOSEST && slab->room[CF_FREE_SLOT_].words) {
+            size_t other = cf_nearest_(slab->room[CF_FREE_SLOT_].words, word);
+            if (other != word)
+                bit = other < word ? 63 : 0;
+            return cf_claim_(type, slab, other, cf_nearest_(slab->vacant[other], bit));
         }
-        /* A chain that has run through its block gets one twice as long, up to a page. */
-        if (slab->order >= order && !((slot + 1) % (1U << slab->order)))
-            order = slab->order + (slab->order < 6 && pool->stride << slab->order <= 2048);
+        /* A chain that has come to the end of its run gets one twice as long, up to a page. */
+        if (slab->order >= order && (slot + 1) % (1U << slab->order) == 0)
+            order =
+                slab->order + (slab->order + 1 < CF_ORDERS_ && pool->stride << slab->order <= 2048);
     }
-    if ((strategy == CF_NEW_BLOCK && cf_may_reserve_(type)) || !(slab = pool->with_slot))
-        return cf_claim_block_(type, order);
-    size_t word = (size_t)__builtin_ctzll(slab->words[1]);
-    return cf_claim_(type, slab, word, slab->vacant[word]);
-}
-
-static inline void cf_hint_(const struct cf_type *type, unsigned strategy, const void *hint)
-{
-    struct cf_cache_ *cache = &cf_caches_1_[CF_LOAD_(type->pool->id)];
-    cache->hint = hint;
-    cache->strategy = strategy;
+    slab = pool->with_slot;
+    if (slab && !(strategy == CF_NEW_BLOCK && cf_may_reserve_(type, pool))) {
+        size_t word = cf_lowest_(slab->room[CF_FREE_SLOT_].words);
+        return cf_claim_(type, slab, word, cf_lowest_(slab->vacant[word]));
+    }
+    slab = cf_slab_with_run_(type, id, order);
+    if (!slab)
+        return NULL;
+    size_t word = cf_lowest_(slab->room[CF_EMPTY_RUN_].words);
+    return cf_claim_(type, slab, word, cf_lowest_(cf_empty_runs_(slab->vacant[word], order)));
 }
 
 /* ---- The threads' caches. ---- */
 
-static inline void cf_push_(struct cf_cache_ *cache, void *slot)
+static inline void *cf_next_(const void *slot)
 {
-    __builtin_memcpy(slot, &cache->top, sizeof(void *));
-    cache->top = slot;
-    cache->room--;
+    void *next;
+    __builtin_memcpy(&next, slot, sizeof next);
+    return next;
 }
 
 static inline void *cf_pop_(struct cf_cache_ *cache)
 {
     void *slot = cache->top;
-    __builtin_memcpy(&cache->top, slot, sizeof(void *));
+    cache->top = cf_next_(slot);
     cache->room++;
     return slot;
 }
 
-CF_SLOW_ void cf_thread_ends_(void *caches)
+/* Slots that were freed together often share a word, and then go back in one step. */
+CF_SLOW_ void cf_give_back_(void *top)
 {
     cf_lock_();
-    for (int id = 1; id < CF_POOLS_; id++) {
-        struct cf_cache_ *cache = (struct cf_cache_ *)caches + id;
-        while (cache->top)
-            cf_give_back_(cf_pop_(cache));
-        cache->room = 0;
+    while (top) {
+        struct cf_slab_ *slab = cf_slab_of_(top);
+        size_t word = cf_slot_of_(slab, top) / 64;
+        cf_bits_ slots = 0;
+        while ((size_t)top - (size_t)slab < CF_SLAB_ && cf_slot_of_(slab, top) / 64 == word) {
+            slots |= (cf_bits_)1 << cf_slot_of_(slab, top) % 64;
+            top = cf_next_(top);
+        }
+        cf_flip_(slab, word, slots);
+        cf_trim_(slab);
     }
     cf_unlock_();
 }
 
-/* A cache with neither slots nor room has not been used by this thread. */
-CF_SLOW_ void cf_empty_cache_(struct cf_cache_ *cache)
+/* Leaves the cache without room, so that a later destructor's use of it opens it again. */
+CF_SLOW_ void cf_thread_ends_(void *caches)
 {
-    if (!cache->top && !cache->room && cf_state_1_.key)
-        cf_set_key_(cf_state_1_.key - 1, cf_caches_1_);
-    while (cache->top)
-        cf_give_back_(cf_pop_(cache));
-    cache->room = 2 * CF_BATCH_;
+    for (int id = 1; id < CF_POOLS_; id++) {
+        struct cf_cache_ *cache = (struct cf_cache_ *)caches + id;
+        if (cache->top)
+            cf_give_back_(cache->top);
+        cache->top = NULL;
+        cache->room = 0;
+    }
 }
 
-/* Valgrind preloads its core, and a second library for the tools that watch malloc. */
-CF_SLOW_ void cf_start_up_(void)
+/* For a cache without room, which is either full or new to this thread. */
+CF_SLOW_ void cf_make_room_(struct cf_cache_ *cache)
 {
+    unsigned key = CF_LOAD_(cf_state_1_.key);
+    if (cache->top)
+        cf_give_back_(cache->top);
+    else if (key)
+        cf_set_key_(key - 1, cf_caches_1_);
+    cache->top = NULL;
+    cache->room = CF_CACHED_;
+}
+
+/* Fills an empty cache with the free slots of one word, the lowest on top. */
+static inline void cf_refill_(const struct cf_type *type, unsigned id, struct cf_cache_ *cache)
+{
+    if (!cache->room)
+        cf_make_room_(cache);
+    cf_lock_();
+    struct cf_slab_ *slab = cf_slab_with_run_(type, id, 0);
+    size_t word = slab ? cf_lowest_(slab->room[CF_FREE_SLOT_].words) : 0;
+    cf_bits_ slots = slab ? slab->vacant[word] : 0;
+    if (slab)
+        cf_flip_(slab, word, slots);
+    cf_unlock_();
+    cache->room -= (unsigned)__builtin_popcountll(slots);
+    void *last = &cache->top;
+    for (; slots; slots &= slots - 1) {
+        void *object = cf_object_(type, slab, word * 64 + cf_lowest_(slots));
+        __builtin_memcpy(last, &object, sizeof object);
+        last = object;
+    }
+    __builtin_memset(last, 0, sizeof(void *));
+}
+
+/* ---- Starting and stopping. Each file has a copy of these, and the first one to run acts. ---- */
+
+static char cf_owns_key_;
+
+/* This runs early so that the program's own fork handlers are free to allocate. Valgrind preloads
+ * its core, and a second library for the tools that watch malloc. */
+__attribute__((constructor(101))) static void cf_load_(void)
+{
+    if (__atomic_test_and_set(&cf_state_1_.is_started, __ATOMIC_ACQ_REL))
+        return;
     const char *preload = cf_getenv_("LD_PRELOAD");
-    preload = preload ? __builtin_strstr(preload, "vgpreload_core") : NULL;
-    cf_state_1_.is_off = &cf_leak_checker_ || &cf_memory_checker_ ||
-                         (preload && __builtin_strstr(preload + 1, "vgpreload_"));
+    const char *core = preload ? __builtin_strstr(preload, "vgpreload_core") : NULL;
+    if (&cf_leak_checker_ || &cf_memory_checker_ ||
+        (core && __builtin_strstr(core + 1, "vgpreload_")))
+        return;
     unsigned key;
-    if (&cf_new_key_ && &cf_set_key_ && !cf_new_key_(&key, cf_thread_ends_))
-        cf_state_1_.key = key + 1;
-    cf_atfork_(cf_lock_, cf_unlock_, cf_unlock_);
-    cf_state_1_.is_ready = 1;
+    if (&cf_new_key_ && &cf_set_key_ && !cf_new_key_(&key, cf_thread_ends_)) {
+        cf_owns_key_ = 1;
+        CF_STORE_(cf_state_1_.key, key + 1);
+    }
+    CF_STORE_(cf_state_1_.is_on, (char)!cf_atfork_(cf_lock_, cf_unlock_, cf_unlock_));
+}
+
+/* A thread that outlives a library must not call into it. */
+__attribute__((destructor(101))) static void cf_unload_(void)
+{
+    if (cf_owns_key_ && &cf_delete_key_)
+        cf_delete_key_(__atomic_exchange_n(&cf_state_1_.key, 0, __ATOMIC_ACQ_REL) - 1);
+}
+
+/* ---- Taking and freeing. ---- */
+
+/* Descriptions share a pool only if they agree: two libraries may each have a `struct node`. */
+static inline cf_bits_ cf_signature_(const struct cf_type *type)
+{
+    const size_t shape[] = {type->size, type->alignment, type->cold_size, type->cold_alignment};
+    const cf_bits_ odd = 0x9e3779b97f4a7c15U;
+    cf_bits_ hash = 0;
+    for (const char *letter = type->name; *letter; letter++)
+        hash = (hash + (unsigned char)*letter) * odd;
+    for (size_t i = 0; i < 4 + type->link_count; i++)
+        hash = (hash + (i < 4 ? shape[i] : type->links[i - 4])) * odd;
+    return hash;
+}
+
+/* A type gets no pool if it is large, or has a link where a cached slot keeps its own. */
+CF_SLOW_ unsigned cf_find_pool_(const struct cf_type *type)
+{
+    if (!CF_LOAD_(cf_state_1_.is_on) || CF_MAX_(type->size, type->alignment) >= CF_SLAB_ / 8 ||
+        cf_cold_bytes_(type) > CF_SLAB_ || (type->link_count && type->links[0] < sizeof(void *)))
+        return 0;
+    cf_bits_ signature = cf_signature_(type);
+    struct cf_pool_ *pools = cf_state_1_.pools;
+    unsigned id = 1;
+    cf_lock_();
+    while (id < CF_POOLS_ && pools[id].stride && pools[id].signature != signature)
+        id++;
+    if (id < CF_POOLS_ && !pools[id].stride) {
+        pools[id].signature = signature;
+        pools[id].stride = cf_round_(CF_MAX_(type->size, sizeof(void *)), type->alignment);
+    }
+    id %= CF_POOLS_; /* 0 if all are taken */
+    CF_STORE_(*type->pool, id);
+    cf_unlock_();
+    return id;
+}
+
+static inline unsigned cf_pool_of_(const struct cf_type *type)
+{
+    unsigned id = CF_LOAD_(*type->pool);
+    return id ? id : cf_find_pool_(type);
+}
+
+static inline void cf_hint_(const struct cf_type *type, unsigned strategy, const void *hint)
+{
+    struct cf_cache_ *cache = &cf_caches_1_[cf_pool_of_(type)];
+    cache->hint = hint;
+    cache->strategy = strategy;
 }
 
 CF_SLOW_ void *cf_take_slowly_(const struct cf_type *type)
 {
-    struct cf_pool_ *pool = type->pool;
-    void *batch[CF_BATCH_] = {NULL};
-    cf_lock_();
-    if (!cf_state_1_.is_ready)
-        cf_start_up_();
-    if (!pool->id && !cf_state_1_.is_off && cf_state_1_.pools + 1 < CF_POOLS_ &&
-        (type->size | type->alignment) < 8192 && type->link_count * type->cold_size <= 1 << 16) {
-        pool->stride = cf_round_(type->size < 8 ? 8 : type->size, type->alignment);
-        CF_STORE_(pool->id, ++cf_state_1_.pools);
+    unsigned id = cf_pool_of_(type);
+    struct cf_cache_ *cache = &cf_caches_1_[id];
+    if (id && cache->strategy) {
+        cf_lock_();
+        void *object = cf_claim_near_(type, id, cache->strategy, cache->hint);
+        cf_unlock_();
+        cache->strategy = 0;
+        return object;
     }
-    struct cf_cache_ *cache = &cf_caches_1_[pool->id];
-    if (pool->id && cache->strategy) {
-        batch[0] = cf_claim_near_(type, cache->hint, cache->strategy);
-    } else if (pool->id) {
-        int count = 0;
-        cf_empty_cache_(cache);
-        while (count < CF_BATCH_ && (batch[count] = cf_claim_block_(type, 0)))
-            count++;
-        while (count > 1)
-            cf_push_(cache, batch[--count]);
-    }
-    cache->strategy = 0;
-    cf_unlock_();
-    return batch[0];
+    if (id && !cache->top)
+        cf_refill_(type, id, cache);
+    return cache->top ? cf_pop_(cache) : NULL;
 }
 
 static inline void *cf_take_(const struct cf_type *type, size_t bytes, int zeroed)
 {
-    struct cf_cache_ *cache = &cf_caches_1_[CF_LOAD_(type->pool->id)];
     if (bytes != type->size)
         return NULL;
+    struct cf_cache_ *cache = &cf_caches_1_[CF_LOAD_(*type->pool)];
     void *slot = cache->top && !cache->strategy ? cf_pop_(cache) : cf_take_slowly_(type);
     return slot && zeroed ? cf_fill(type, slot, 0, bytes) : slot;
 }
@@ -589,17 +777,16 @@ static inline void *cf_take_(const struct cf_type *type, size_t bytes, int zeroe
 static inline void cf_free(void *object)
 {
     struct cf_slab_ *slab = cf_slab_of_(object);
-    if (!slab) {
+    if (!object || !slab) {
         __builtin_free(object);
         return;
     }
-    struct cf_cache_ *cache = &cf_caches_1_[slab->id];
-    if (!cache->room) {
-        cf_lock_();
-        cf_empty_cache_(cache);
-        cf_unlock_();
-    }
-    cf_push_(cache, object);
+    struct cf_cache_ *cache = &cf_caches_1_[slab->pool];
+    if (!cache->room)
+        cf_make_room_(cache);
+    __builtin_memcpy(object, &cache->top, sizeof(void *));
+    cache->top = object;
+    cache->room--;
 }
 
 #endif
