@@ -218,7 +218,7 @@ START_TEST(descriptions_share_a_pool_only_if_they_agree)
     ck_assert_ptr_eq(take(&type, 0, NULL), first + 1);
     for (size_t i = 1; i < 40; i++) {
         type.pool = &ids[i];
-        type.size += 8;
+        type.size = sizeof *first + 8 * i;
         void *object = CF_NEW(type, type.size, malloc(cf_size));
         ck_assert_uint_eq(ids[i], i + 1 < CF_POOLS_ ? i + 1 : 0);
         cf_free(memset(object, 1, type.size));
