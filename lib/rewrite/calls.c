@@ -21,7 +21,7 @@ static const char *parameter_name(const struct conversion *c, const struct call 
                     ? program->nodes.at[program->operands.at[function->first_formal + number].node]
                           .name
                     : "";
-    bool is_taken = !*name || one_of(name, "size count old") || equal(name, call->name);
+    bool is_taken = !*name || one_of(name, "size count old rounded") || equal(name, call->name);
     return is_taken ? arena_printf(c->editor->arena, "argument%u", number + 1) : name;
 }
 
@@ -29,12 +29,12 @@ static const char *allocation_macro(struct conversion *c, struct carrier *carrie
                                     const struct handling *h)
 {
     struct arena *arena = c->editor->arena;
-    const char *asked = h->is_rounded ? "cf_size < (size) ? (size) : cf_size" : "cf_size";
+    const char *asked = h->is_rounded ? "cf_size < (rounded) ? (rounded) : cf_size" : "cf_size";
     strings formals = {0}, actuals = {0};
     for (uint32_t i = 0; i < h->call->argument_count; i++) {
         const char *other = parameter_name(c, h->call, i);
         PUSH(arena, formals,
-             i == h->size    ? "size"
+             i == h->size    ? (h->is_rounded ? "rounded" : "size")
              : i == h->count ? "count"
              : i == h->old   ? "old"
                              : other);
