@@ -89,32 +89,36 @@ static void print_refusals(const struct program *program, const struct rewrite *
                      program->records.at[refusal->record].name, refusal->reason);
 }
 
-static bool attempt(struct project *project, const plans *plans, struct rewrite *rewrite)
+static bool attempt(struct arena *arena, struct project *project, const plans *plans,
+                    const char *unit, struct rewrite *rewrite)
 {
-    *rewrite = rewrite_plans(&project->program, plans, project->verdicts);
+    *rewrite = rewrite_plans(arena, &project->program, plans, project->verdicts);
     return rewrite->refusals.len ||
-           rewrite_verify(&project->program, plans, rewrite, project->jobs);
+           rewrite_verify(&project->program, plans, rewrite, project->jobs, unit);
 }
 
 /* Halves the list until the plan that makes the rest fail is found. */
-static bool find_culprit(struct project *project, const plans *all, uint32_t *record)
+static bool find_culprit(struct project *project, const plans *all, struct refusal *refusal)
 {
     size_t good = 0, bad = all->len;
     while (bad - good > 1) {
+        struct arena scratch = {0};
         plans some = {all->at, (good + bad) / 2, 0};
         struct rewrite trial;
-        if (!attempt(project, &some, &trial))
-            return false;
+        bool ok = attempt(&scratch, project, &some, refusal->unit, &trial);
         *(trial.refusals.len ? &bad : &good) = some.len;
+        arena_free(&scratch);
+        if (!ok)
+            return false;
     }
-    *record = all->at[good].record;
+    refusal->record = all->at[good].record;
     return true;
 }
 
 static bool drop_refused(struct project *project, plans *plans, struct rewrite *rewrite)
 {
     struct refusal *first = rewrite->refusals.at;
-    if (first->record == NONE && !find_culprit(project, plans, &first->record))
+    if (first->record == NONE && !find_culprit(project, plans, first))
         return false;
     print_refusals(&project->program, rewrite, SEVERITY_WARNING);
     size_t kept = 0;
@@ -147,7 +151,7 @@ int apply_plans(struct project *project, const struct arguments *arguments, plan
 {
     for (;;) {
         struct rewrite rewrite;
-        if (!attempt(project, plans, &rewrite))
+        if (!attempt(arguments->arena, project, plans, NULL, &rewrite))
             return STATUS_FAILED;
         if (!rewrite.refusals.len)
             return write_out(&project->program, arguments, &rewrite) ? STATUS_DONE : STATUS_FAILED;

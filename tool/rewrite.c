@@ -106,7 +106,8 @@ static void add_best_plan(struct project *project, const struct finding *finding
 {
     PUSH(project->program.arena, *all, finding->advice.at[0].plan);
     for (size_t next = 1; next < finding->advice.len; next++) {
-        struct rewrite trial = rewrite_plans(&project->program, all, project->verdicts);
+        struct rewrite trial =
+            rewrite_plans(project->program.arena, &project->program, all, project->verdicts);
         const struct refusal *own = NULL;
         EACH (const struct refusal, refusal, trial.refusals)
             own = !own && refusal->record == finding->record ? refusal : own;

@@ -17,7 +17,7 @@ void refuse(struct editor *editor, uint32_t record, struct place place, const ch
 {
     va_list args;
     va_start(args, format);
-    struct refusal refusal = {record, place, arena_vprintf(editor->arena, format, args)};
+    struct refusal refusal = {record, place, arena_vprintf(editor->arena, format, args), NULL};
     va_end(args);
     uint64_t key =
         hash_mix(hash_string(record, refusal.reason), (uintptr_t)place.file + place.line);

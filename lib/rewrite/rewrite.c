@@ -34,13 +34,12 @@ static int compare_lengths(const void *a, const void *b)
     return x->length != y->length ? COMPARE(x->length, y->length) : COMPARE(x->plan, y->plan);
 }
 
-struct rewrite rewrite_plans(struct program *program, const plans *plans,
+struct rewrite rewrite_plans(struct arena *arena, struct program *program, const plans *plans,
                              const struct verdict *verdicts)
 {
     struct editor editor = {.program = program,
-                            .arena = program->arena,
-                            .plan_of =
-                                NEW(program->arena, const struct plan *, program->records.len)};
+                            .arena = arena,
+                            .plan_of = NEW(arena, const struct plan *, program->records.len)};
     VEC(struct sized_plan) sorted = {0};
     EACH (const struct plan, plan, *plans) {
         const struct record *record = &program->records.at[plan->record];

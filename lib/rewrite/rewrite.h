@@ -15,6 +15,7 @@ struct refusal {
     uint32_t record; /* NONE if no single plan can be blamed */
     struct place place;
     const char *reason;
+    const char *unit; /* the source file whose parse showed it, or NULL */
 };
 
 struct rewrite {
@@ -23,12 +24,13 @@ struct rewrite {
 };
 
 /* Works out the new text in memory. Whether the plans are safe is for the caller to know. */
-struct rewrite rewrite_plans(struct program *program, const plans *plans,
+struct rewrite rewrite_plans(struct arena *arena, struct program *program, const plans *plans,
                              const struct verdict *verdicts);
 
 /* Parses the new text, and adds a refusal unless it compiles, has the planned layouts and gives
- * every member its old initial value. False if the parser could not be run. */
+ * every member its old initial value. False if the parser could not be run. Unless it is NULL,
+ * only the file `unit` is parsed, and no layout is checked. */
 bool rewrite_verify(struct program *program, const plans *plans, struct rewrite *rewrite,
-                    unsigned jobs);
+                    unsigned jobs, const char *unit);
 
 #endif

@@ -10,6 +10,7 @@ struct verification {
     struct program *before;
     struct program after;
     struct rewrite *rewrite;
+    const char *only;
     indexes units;     /* of `before`, by request */
     indexes delivered; /* of `before`, by unit of `after` */
 };
@@ -56,6 +57,7 @@ static bool rescan(struct verification *v, unsigned jobs)
         map_add(program->arena, &chosen, error->unit);
     EACH (const struct source, source, program->sources)
         if (map_has(&changed, (uintptr_t)source->path) &&
+            (!v->only || v->only == program->units.at[source->unit].file) &&
             map_add(program->arena, &chosen, source->unit)) {
             PUSH(program->arena, v->units, source->unit);
             PUSH(program->arena, request.commands, program->commands.at[source->unit]);
@@ -63,10 +65,9 @@ static bool rescan(struct verification *v, unsigned jobs)
     return scan_units(&request);
 }
 
-static void add_refusal(struct verification *v, uint32_t record, struct place place,
-                        const char *reason)
+static void add_refusal(struct verification *v, struct refusal refusal)
 {
-    PUSH(v->before->arena, v->rewrite->refusals, (struct refusal){record, place, reason});
+    PUSH(v->before->arena, v->rewrite->refusals, refusal);
 }
 
 static bool is_same_field(const struct field *a, const struct field *b)
@@ -113,8 +114,9 @@ static bool has_planned_layout(struct verification *v, const struct plan *plan)
 static void check_layout(struct verification *v, const struct plan *plan)
 {
     if (!has_planned_layout(v, plan))
-        add_refusal(v, plan->record, v->before->records.at[plan->record].place,
-                    "the compiler does not lay the result out as planned");
+        add_refusal(v,
+                    (struct refusal){plan->record, v->before->records.at[plan->record].place,
+                                     "the compiler does not lay the result out as planned", NULL});
 }
 
 /* The other changes add initialisers of their own, so the digest then tells nothing. */
@@ -127,27 +129,35 @@ static bool only_reorders(const plans *all)
 }
 
 bool rewrite_verify(struct program *program, const plans *plans, struct rewrite *rewrite,
-                    unsigned jobs)
+                    unsigned jobs, const char *unit)
 {
     struct arena scratch = {0};
-    struct verification v = {
-        .before = program, .after = {.arena = &scratch, .root = program->root}, .rewrite = rewrite};
+    struct verification v = {.before = program,
+                             .after = {.arena = &scratch, .root = program->root},
+                             .rewrite = rewrite,
+                             .only = unit};
     bool ok = rescan(&v, jobs);
     if (ok && v.after.errors.len) {
         struct parse_error error = v.after.errors.at[0];
         error.place.file = program_intern(program, error.place.file);
         add_refusal(
-            &v, NONE, error.place,
-            arena_printf(program->arena, "the result would not compile: %s", error.message));
+            &v, (struct refusal){
+                    NONE, error.place,
+                    arena_printf(program->arena, "the result would not compile: %s", error.message),
+                    program->units.at[v.delivered.at[error.unit]].file});
     }
     for (size_t i = 0; ok && !rewrite->refusals.len && only_reorders(plans) && i < v.delivered.len;
          i++) {
         const struct unit *old = &program->units.at[v.delivered.at[i]];
         if (old->init_digest != v.after.units.at[i].init_digest)
-            add_refusal(&v, NONE, (struct place){old->file, 0, 0},
-                        "an initialiser in this file or its headers would change its meaning");
+            add_refusal(&v,
+                        (struct refusal){
+                            NONE,
+                            {old->file, 0, 0},
+                            "an initialiser in this file or its headers would change its meaning",
+                            old->file});
     }
-    for (size_t i = 0; ok && !v.after.errors.len && v.units.len && i < plans->len; i++)
+    for (size_t i = 0; ok && !unit && !v.after.errors.len && v.units.len && i < plans->len; i++)
         check_layout(&v, &plans->at[i]);
     arena_free(&scratch);
     return ok;

@@ -186,7 +186,8 @@ struct analysis {
     struct map explained;           /* by vertex and type: the type was put in where it comes out */
 
     /* Left for the analysis of objects' lives. */
-    copies block_uses; /* fills, copies and comparisons that whole objects reach */
+    bool hides_symbols; /* a shared library may be linked or loaded apart from the rest */
+    copies block_uses;  /* fills, copies and comparisons that whole objects reach */
     VEC(struct placing) placings;
     origins hidden_arguments; /* formals that text which was not compiled gives a struct */
 

@@ -18,6 +18,7 @@ static void index_facts(struct lives *l)
         uint32_t *first = map_slot(a->arena, &l->first_call, call->caller);
         l->next_call[i] = *first;
         *first = i;
+        a->hides_symbols |= equal(call->name, "dlopen");
         if (call->result != NONE)
             *map_slot(a->arena, &l->results, root_of(a, call->result)) = i;
     }

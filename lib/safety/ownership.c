@@ -82,6 +82,9 @@ static void find_installed(struct analysis *a, const char *build_file, struct ma
     struct text content;
     if (!file_try_read(a->arena, build_file, &content))
         return;
+    a->hides_symbols |= strstr(content.bytes, "version-script") ||
+                        strstr(content.bytes, "-Bsymbolic") ||
+                        strstr(content.bytes, "-export-symbols");
     for (const char *at = content.bytes; *at; at += *at == '\n') {
         char *statement = arena_copy(a->arena, at, statement_length(at)), *rest = NULL;
         at += strlen(statement);

@@ -79,6 +79,36 @@ static void judge_release(struct analysis *a, uint32_t record, const struct visi
         add_addresses_of_free(a, record, visit);
 }
 
+/* A hash of the folders and code models of the units that read the file. */
+static uint64_t module_of(const struct analysis *a, const char *file)
+{
+    const struct program *program = a->program;
+    uint64_t module = 0;
+    EACH (const struct source, source, program->sources) {
+        if (source->path != file)
+            continue;
+        const struct compile_command *command = &program->commands.at[source->unit];
+        bool is_shared = strings_have(&command->arguments, "-fPIC") ||
+                         strings_have(&command->arguments, "-fpic");
+        module |= is_shared ? hash_string(1, path_folder(a->arena, command->file)) : 0;
+    }
+    return module;
+}
+
+/* A library that cannot see the others' symbols has pools of its own, and knows no other. */
+static void judge_modules(struct analysis *a, uint32_t record)
+{
+    const struct life *life = life_of(a, record);
+    EACH (const struct handling, handling, life->handlings)
+        EACH (const struct mention, release, life->releases)
+            if (can_pool(handling) && !has_enough(a, a->record_types[record], "other-module") &&
+                module_of(a, handling->call->place.file) != module_of(a, release->place.file))
+                block(a, record, POOL_CHANGES,
+                      cause_at(a, NULL, &release->place, "other-module",
+                               "it may be freed in another shared library than it is made in, and "
+                               "the project hides symbols or loads plug-ins"));
+}
+
 void find_releases(struct lives *l, uint32_t record)
 {
     struct analysis *a = l->a;
@@ -95,6 +125,8 @@ void find_releases(struct lives *l, uint32_t record)
             if (a->edges.at[*index].op && a->edges.at[*index].op->kind == OP_MASK)
                 life->alignment = MAX(life->alignment, MALLOC_ALIGNMENT);
     }
+    if (a->hides_symbols)
+        judge_modules(a, record);
     if (!life->releases.len && !program_has_main(a->program))
         block(a, record, POOL_CHANGES,
               cause_at(a, NULL, &record_info(a, record)->place, "unknown-allocator",
