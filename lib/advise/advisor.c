@@ -24,6 +24,43 @@ static struct meter full_meter(struct advisor *advisor, uint32_t record)
                         advisor->evidence->machine.line_size, visits->alignment, SIZE_MAX);
 }
 
+static struct shape shape_for(struct advisor *advisor, const struct plan *plan)
+{
+    return shape_of(&advisor->scratch, advisor_record(advisor, plan->record),
+                    &advisor->evidence->verdicts[plan->record], plan);
+}
+
+static double chance_under(const struct advisor *advisor, uint32_t record,
+                           const struct shape *shape, const struct conflict *conflict)
+{
+    if (shape->is_cold && shape->is_cold[conflict->first] != shape->is_cold[conflict->second])
+        return 0;
+    return conflict_chance(conflict, advisor_record(advisor, record), &advisor->visits[record],
+                           shape->offset_bits, advisor->evidence->machine.line_size);
+}
+
+/* Those of the worst conflict, on average over the starts that an object may have. */
+static double likely_transfers(const struct advisor *advisor, uint32_t record,
+                               const struct shape *shape)
+{
+    double most = 0;
+    EACH (const struct conflict, conflict, advisor->sharing[record].conflicts) {
+        double chance = chance_under(advisor, record, shape, conflict);
+        most = MAX(most, chance * conflict->weight / REPLAY_TURN);
+    }
+    return most;
+}
+
+static void add_latent(struct advisor *advisor, uint32_t record, struct misses *own)
+{
+    struct shape shape = shape_for(advisor, &(struct plan){.record = record});
+    double latent = MAX(likely_transfers(advisor, record, &shape) - own->transfers, 0);
+    advisor->latent[record] = latent;
+    advisor->total_latent += latent;
+    advisor->misses.transfers += latent;
+    own->transfers += latent;
+}
+
 static void simulate_costs(struct advisor *advisor)
 {
     const struct evidence *evidence = advisor->evidence;
@@ -36,6 +73,10 @@ static void simulate_costs(struct advisor *advisor)
         sharing_collect(advisor->arena, &advisor->sample, evidence->machine.line_size,
                         least_conflict_share * advisor->sample.accesses);
     advisor->misses = replay(&advisor->sample, &evidence->machine, NULL, by_record);
+    advisor->latent = NEW(&advisor->scratch, double, records);
+    for (uint32_t i = 0; i < records; i++)
+        if (advisor->sharing[i].conflicts.len)
+            add_latent(advisor, i, &by_record[i]);
     advisor->total_cost = misses_cost(&advisor->misses, &evidence->machine);
     for (size_t i = 0; i < records; i++)
         advisor->costs[i] = misses_cost(&by_record[i], &evidence->machine);
@@ -80,12 +121,6 @@ struct chains advisor_chains(struct arena *arena, const struct advisor *advisor,
                        advisor->usage[record].fields);
 }
 
-static struct shape shape_for(struct advisor *advisor, const struct plan *plan)
-{
-    return shape_of(&advisor->scratch, advisor_record(advisor, plan->record),
-                    &advisor->evidence->verdicts[plan->record], plan);
-}
-
 indexes advisor_crowded(struct advisor *advisor, const struct plan *plan)
 {
     const struct record *record = advisor_record(advisor, plan->record);
@@ -95,9 +130,7 @@ indexes advisor_crowded(struct advisor *advisor, const struct plan *plan)
     struct shape shape = shape_for(advisor, plan);
     bool *is_crowded = NEW(&advisor->scratch, bool, record->field_count);
     EACH (const struct conflict, conflict, advisor->sharing[plan->record].conflicts)
-        if ((!plan->is_cold || plan->is_cold[conflict->first] == plan->is_cold[conflict->second]) &&
-            conflict_chance(conflict, record, &advisor->visits[plan->record], shape.offset_bits,
-                            advisor->evidence->machine.line_size) > 0)
+        if (chance_under(advisor, plan->record, &shape, conflict) > 0)
             is_crowded[conflict->first] = is_crowded[conflict->second] = true;
     for (uint32_t i = 0; i < record->field_count; i++)
         if (is_crowded[i])
@@ -143,6 +176,9 @@ static void appraise_by_replay(const struct advisor *advisor, const struct shape
                                                   shape, is_near ? &chains : NULL);
     struct misses after = replay(&advisor->sample, machine, &placement, NULL);
     arena_free(&arena);
+    double latent = advisor->latent[advice->plan.record];
+    double likely = likely_transfers(advisor, advice->plan.record, shape);
+    after.transfers += advisor->total_latent - latent + MIN(latent, likely);
 
     appraisal->saved = advisor->total_cost - misses_cost(&after, machine);
     advice->miss_ratio =

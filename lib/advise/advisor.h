@@ -17,6 +17,9 @@ struct advisor {
     const struct visits *visits;
     const struct sharing *sharing;
     double *costs, total_cost;
+    /* The transfers that the runs were spared only by where its objects happened to start. They
+     * count among the misses, since another build may place them otherwise. */
+    double *latent, total_latent;
 };
 
 /* Advice, and the cost that it saves. */

@@ -60,6 +60,23 @@ struct verdict guarded_verdict(struct arena *arena, const struct advisor *adviso
     return verdict;
 }
 
+/* A scalar whose address is taken, and that no traced code reads, is read by a library: it may be
+ * the key that memcmp compares on every lookup. */
+static void pin_unseen_reads(struct advisor *advisor, uint32_t index, struct verdict *verdict)
+{
+    const struct program *program = advisor->evidence->program;
+    const struct record *record = advisor_record(advisor, index);
+    const struct field_usage *usage = advisor->usage[index].fields;
+    EACH (const struct site, site, program->sites) {
+        if (!usage || site->record != index || site->access != ACCESS_ADDRESS)
+            continue;
+        enum type_kind kind = program->types.at[record->fields[site->field].type].kind;
+        if (kind != TYPE_ARRAY && kind != TYPE_RECORD && usage[site->field].reads <= 0 &&
+            usage[site->field].writes > 0)
+            add_pin(&advisor->scratch, verdict, record, PIN_HOT, site->field);
+    }
+}
+
 static bool is_wanted(const struct proposer *proposer, enum change change)
 {
     return proposer->inquiry.changes & CHANGE_BIT(change);
@@ -240,6 +257,7 @@ void propose(struct advisor *advisor, struct finding *finding, struct inquiry in
         reorder = best_reorder(&proposer);
     keep(&proposer, reorder);
     if (advisor->basis == BASIS_SIMULATED) {
+        pin_unseen_reads(advisor, record, &verdict);
         if (is_wanted(&proposer, CHANGE_SPLIT))
             split = best_split(&proposer, &reorder);
         keep(&proposer, split);

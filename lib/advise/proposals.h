@@ -14,6 +14,6 @@ struct inquiry {
 void propose(struct advisor *advisor, struct finding *finding, struct inquiry inquiry);
 
 /* The record's verdict, with more pins for the alignment and padding that its author asked for. */
-struct verdict guarded_verdict(struct arena *arena, const struct advisor *advisor, uint32_t record);
+struct verdict guarded_verdict(struct arena *arena, const struct advisor *advisor, uint32_t index);
 
 #endif

@@ -4,6 +4,8 @@
 #include "advise/directory.h"
 #include "advise/footprint.h"
 
+enum { VECTOR_WIDTH = 32 };
+
 /* What an unknown lookup amounts to is clear only at the end of the run. */
 struct tally {
     struct misses certain, unknown;
@@ -108,7 +110,7 @@ static void access_moved(struct replayer *replayer, const struct touch *touch, u
         if (from < to)
             access_bytes(replayer,
                          find_field(replayer, holder, i, request) + from - field_offset(field),
-                         to - from, request);
+                         touch->is_compare ? VECTOR_WIDTH : to - from, request);
     }
     /* What lies beyond the struct, like the rest of an undeclared trailing array, still costs. */
     uint64_t beyond = MAX(start, record->size);
@@ -133,7 +135,7 @@ static void replay_touch(struct replayer *replayer, const struct touch *touch, s
         access_moved(replayer, touch, holder, &request);
     else
         access_bytes(replayer, touch->address + (has_moved ? placement->moves[touch->block] : 0),
-                     touch->width, &request);
+                     touch->is_compare ? VECTOR_WIDTH : touch->width, &request);
 }
 
 static struct cache *create_level(struct replayer *replayer, uint32_t index)

@@ -15,7 +15,7 @@ struct thread {
 
 struct scheduler {
     const struct run *run;
-    VEC(struct thread) threads;
+    struct thread *threads;
     uint32_t *thread_of; /* by burst */
 };
 
@@ -26,12 +26,12 @@ static void find_threads(struct arena *arena, struct scheduler *scheduler)
         const struct burst *burst = &scheduler->run->bursts.at[i];
         uint32_t *id = map_slot(arena, &ids, (uint64_t)burst->process << 32 | burst->thread);
         if (*id == NONE) {
-            *id = (uint32_t)scheduler->threads.len;
+            *id = (uint32_t)ids.len - 1;
             bool is_first = map_add(arena, &processes, burst->process);
-            PUSH(arena, scheduler->threads, (struct thread){{burst->start, burst->end}, is_first});
+            scheduler->threads[*id] = (struct thread){{burst->start, burst->end}, is_first};
         }
         scheduler->thread_of[i] = *id;
-        struct period *work = &scheduler->threads.at[*id].work;
+        struct period *work = &scheduler->threads[*id].work;
         work->end = MAX(work->end, burst->end);
     }
 }
@@ -50,7 +50,7 @@ static struct period period_of(const struct scheduler *scheduler, uint32_t burst
 /* The first thread often sets up, waits and tidies up, so its long life proves nothing. */
 static struct period reach_of(const struct scheduler *scheduler, uint32_t burst)
 {
-    const struct thread *thread = &scheduler->threads.at[scheduler->thread_of[burst]];
+    const struct thread *thread = &scheduler->threads[scheduler->thread_of[burst]];
     return thread->is_first ? period_of(scheduler, burst) : thread->work;
 }
 
@@ -74,7 +74,8 @@ static enum fit fit_of(const struct scheduler *scheduler, const indexes *round, 
 
 rounds rounds_find(struct arena *arena, const struct run *run)
 {
-    struct scheduler scheduler = {.run = run, .thread_of = NEW(arena, uint32_t, run->bursts.len)};
+    struct scheduler scheduler = {run, NEW(arena, struct thread, run->bursts.len),
+                                  NEW(arena, uint32_t, run->bursts.len)};
     find_threads(arena, &scheduler);
     rounds all = {0};
     for (uint32_t burst = 0; burst < run->bursts.len; burst++) {

@@ -77,7 +77,7 @@ static void add_compare(struct builder *builder, uint32_t object, uint32_t index
     uint16_t width = field->size ? (uint16_t)MIN(field->size, COMPARED_WIDTH) : COMPARED_WIDTH;
     uint64_t address = sample->objects.at[object].address + field_offset(field);
     PUSH(builder->arena, sample->touches,
-         (struct touch){address, object, NONE, width, ACCESS_READ});
+         (struct touch){address, object, NONE, width, ACCESS_READ, true});
 }
 
 static void add_burst(struct builder *builder, const struct run *run, uint32_t run_index,
@@ -88,8 +88,9 @@ static void add_burst(struct builder *builder, const struct run *run, uint32_t r
     uint64_t tag = tag_address(builder, run_index, burst->process, 0);
     EACH (const struct event, event, burst->events) {
         const struct probe *probe = &run->probes.at[event->probe];
-        struct touch touch = {tag | event->address, NONE, NONE,
-                              (uint16_t)MIN(MAX(probe->width, 1), MAX_WIDTH), probe->access};
+        struct touch touch = {
+            tag | event->address, NONE, NONE, (uint16_t)MIN(MAX(probe->width, 1), MAX_WIDTH),
+            probe->access,        false};
         if (probe->record != NONE)
             touch.object = note_object(builder, touch.address - event->offset, probe->record,
                                        (uint32_t)sample->stretches.len);

@@ -43,7 +43,8 @@ struct touch {
     uint64_t address;
     uint32_t object, block; /* or NONE */
     uint16_t width;
-    uint8_t access; /* an enum access */
+    uint8_t access;  /* an enum access */
+    bool is_compare; /* by the C library, which loads a whole vector from there */
 };
 
 /* The touches of one burst. */

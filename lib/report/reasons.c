@@ -113,7 +113,7 @@ strings sharing_reasons(struct arena *arena, const struct report *report,
     strings all = {0};
     if (sharing->crowded.len)
         PUSH(arena, all, rivals_words(arena, record, sharing));
-    if (left->len)
+    if (left->len && finding->outlook != OUTLOOK_MINOR)
         PUSH(arena, all,
              arena_printf(arena,
                           "%s %s apart. Declare each group together, with alignas(%u) on its first "

@@ -278,7 +278,8 @@ static void print_in_full(struct text *out, const struct report *report,
 
 static bool has_false_sharing(const struct finding *finding)
 {
-    return finding->sharing.crowded.len || finding->sharing.has_crowded_objects;
+    return finding->outlook != OUTLOOK_MINOR &&
+           (finding->sharing.crowded.len || finding->sharing.has_crowded_objects);
 }
 
 static const char *brief_words(struct arena *arena, const struct report *report,

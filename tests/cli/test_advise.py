@@ -134,7 +134,8 @@ class WithProfile(AdviseTest):
         self.assertGreater(advice["utilisation"], flow["utilisation"])
         self.assertCountEqual(advice["order"], [field["name"] for field in flow["fields"]])
 
-        scored = self.structs("flow", "--machine", "small.json", "--order", ",".join(advice["order"]))
+        scored = self.structs("flow", "--machine", "small.json",
+                              "--order", ",".join(advice["order"]))
         self.assertEqual(scored[0]["advice"][0]["miss_ratio"], advice["miss_ratio"])
         text = self.cachefit("advise", "--machine", "small.json").stdout
         for words in "(simulated)", "line 2, from byte 64", "rewrite flow --machine small.json":

@@ -517,6 +517,21 @@ START_TEST(rivals_are_parted_for_every_start)
 }
 END_TEST
 
+/* The run's object starts on a line, which parts the two fields; one 16 bytes on would not. */
+START_TEST(rivals_that_only_luck_kept_apart_are_parted)
+{
+    struct world world;
+    world_start(&world);
+    add_struct(&world, (uint32_t[]){56, 8, 8, 64}, 4);
+    add_thread(&world, 1, ACCESS_WRITE, 0);
+    add_thread(&world, 2, ACCESS_WRITE, 0);
+    struct finding finding = advise(&world.evidence, ALL_CHANGES, NONE).structs.at[0];
+    ck_assert_uint_eq(finding.advice.len, 1);
+    ck_assert_uint_eq(finding.advice.at[0].crowded.len, 0);
+    arena_free(&world.arena);
+}
+END_TEST
+
 START_TEST(only_threads_that_run_together_are_rivals)
 {
     struct world world;
@@ -581,6 +596,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, links_that_keep_changing_get_no_hints);
     tcase_add_test(tests, advised_splits_keep_pins);
     tcase_add_test(tests, rivals_are_parted_for_every_start);
+    tcase_add_test(tests, rivals_that_only_luck_kept_apart_are_parted);
     tcase_add_test(tests, a_field_may_pass_one_that_has_an_after_pin);
     tcase_add_loop_test(tests, only_threads_that_run_together_are_rivals, 0, 2);
     tcase_add_loop_test(tests, the_search_is_near_the_optimum_and_beats_simple_orders, 0, 70);

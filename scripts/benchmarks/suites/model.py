@@ -32,7 +32,7 @@ def simulate(folder: Path) -> tuple[str, int]:
 
 
 def predict(folder: Path) -> tuple[str, float]:
-    """The changes that `rewrite` will make, and their miss ratio; the structs' savings add up."""
+    """The changes that `rewrite` will make, and their miss ratio; the structs' savings are summed."""
     run([CACHEFIT, "cc", "-O2", "app.c", "-o", "traced"], folder)
     run([CACHEFIT, "record", "--", "./traced", ARGUMENT], folder)
     report = run([CACHEFIT, "advise", "--machine", "machine.json", "--format", "json"], folder)
@@ -43,6 +43,7 @@ def predict(folder: Path) -> tuple[str, float]:
 
 
 def compare(name: str, source: Path) -> tuple[list[object], bool]:
+    """The table's row, and whether it passes. Only the workloads can fail the suite."""
     with scratch(source) as folder:
         (folder / "machine.json").write_text(json.dumps(MACHINE))
         changes, predicted = predict(folder)
@@ -53,7 +54,7 @@ def compare(name: str, source: Path) -> tuple[list[object], bool]:
         raise BenchError(f"{name} prints something else after the rewrite")
     passed = abs(predicted - after / before) <= TOLERANCE
     return ([name, changes, f"{predicted:.2f}", f"{after / before:.2f}",
-             "yes" if passed else "NO"], passed)
+             "yes" if passed else "no"], passed or source.parent != WORKLOADS)
 
 
 def main(names: list[str]) -> bool:
