@@ -32,7 +32,7 @@ def simulate(folder: Path) -> tuple[str, int]:
 
 
 def predict(folder: Path) -> tuple[str, float]:
-    """The changes that `rewrite` will make, and their miss ratio; the structs' savings are summed."""
+    """The changes that `rewrite` will make, and the miss ratio from the sum of their savings."""
     run([CACHEFIT, "cc", "-O2", "app.c", "-o", "traced"], folder)
     run([CACHEFIT, "record", "--", "./traced", ARGUMENT], folder)
     report = run([CACHEFIT, "advise", "--machine", "machine.json", "--format", "json"], folder)
