@@ -130,6 +130,17 @@ static void relate_structs(struct analysis *a, uint32_t x, uint32_t y, enum doub
     }
 }
 
+/* The bytes of the struct that an array of these pointers could stand for: at least one's. */
+static uint64_t leading_run(const struct analysis *a, uint32_t type, uint32_t pointer)
+{
+    const struct record *record = record_info(a, record_in(a, type));
+    uint64_t size = type_info(a, pointer)->size;
+    for (uint32_t i = 0;
+         i < record->field_count && element_of(a, record->fields[i].type) == pointer; i++)
+        size = MAX(size, field_end(&record->fields[i]));
+    return size;
+}
+
 static void relate_to_scalar(struct analysis *a, uint32_t is, uint32_t seen, struct cause cause)
 {
     /* parts.c looks for indexing through a pointer to the first member. A struct laid over
@@ -137,7 +148,7 @@ static void relate_to_scalar(struct analysis *a, uint32_t is, uint32_t seen, str
     if (record_in(a, is) != NONE)
         pin_bytes(a, is, type_info(a, seen)->size, cause);
     else if (type_info(a, is)->kind == TYPE_POINTER)
-        pin_bytes(a, seen, type_info(a, is)->size, cause);
+        pin_bytes(a, seen, leading_run(a, seen, is), cause);
     else
         block_layout(a, seen, cause);
 }

@@ -3,6 +3,7 @@
 
 #include "model/body.h"
 #include "model/layout.h"
+#include "model/macros.h"
 #include "model/source_text.h"
 
 struct definitions {
@@ -13,6 +14,24 @@ struct definitions {
     uint32_t *first_guarded; /* by record: the first field at or after an #if, or NONE */
 };
 
+/* A macro that is defined among the fields must stay ahead of those that use it. */
+static void pin_definition(struct definitions *d, uint32_t index, const struct piece *piece)
+{
+    struct analysis *a = d->a;
+    const struct record *record = record_info(a, index);
+    const struct macro *macro = macro_at(program_macros(a->program),
+                                         (struct spelling){record->place.file, piece->code.start});
+    if (!macro || piece->first_field == record->field_count)
+        return;
+    tokens rest = lex_all(a->arena, source_text(a->program, macro->file)->bytes, piece->code.end,
+                          record->end);
+    EACH (const struct token, token, rest)
+        if (token->kind == TOKEN_WORD && token_key(*token) == token_key(macro->name))
+            add_pin(a, index, PIN_FENCE, piece->first_field,
+                    cause_at(a, NULL, &record->fields[piece->first_field].place,
+                             "declared-together", "a macro that later fields use is defined here"));
+}
+
 static void pin_pieces(struct definitions *d, uint32_t index, const pieces *all)
 {
     struct analysis *a = d->a;
@@ -20,6 +39,8 @@ static void pin_pieces(struct definitions *d, uint32_t index, const pieces *all)
     EACH (const struct piece, piece, *all) {
         if (piece->is_conditional)
             d->first_guarded[index] = MIN(d->first_guarded[index], piece->first_field);
+        if (!piece->field_count)
+            pin_definition(d, index, piece);
         if (piece->field_count < 2 || piece->kind == PIECE_DECLARATION)
             continue;
         struct cause cause =

@@ -63,7 +63,13 @@ static void judge_view(struct objects *o, uint32_t type, const struct visit *vis
     uint32_t seen = typed_target(a, edge->to);
     bool is_explained = map_has(&a->explained, index), is_stored = visit->flags & STORED;
     bool is_shared = is_stored && (is_explained || o->types_seen[index] > FEW_TYPES);
-    enum doubt doubt = is_shared ? SHARED : is_explained ? ALTERNATIVE : CERTAIN;
+    /* What is taken out was never put in, so it is one of those that look like it. */
+    bool looks_alike = !is_explained && record_in(a, seen) != NONE &&
+                       (record_in(a, type) == NONE ? is_first_within(a, type, seen)
+                                                   : common_fields(a, type, seen, false) > 1);
+    enum doubt doubt = is_shared && !looks_alike   ? SHARED
+                       : is_explained || is_shared ? ALTERNATIVE
+                                                   : CERTAIN;
     if (are_compatible(a, type, seen) && !(visit->flags & SHIFTED)) {
         relate(a, type, seen, CERTAIN, visit, edge->place);
     } else if (visit->flags & SHIFTED ? !is_shared || type == seen
