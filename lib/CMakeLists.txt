@@ -41,8 +41,9 @@ add_stage(safety USES model)
 add_stage(advise USES model)
 
 
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedText.cmake)
 add_stage(report USES model)
+embed_text(report page_style ${CMAKE_CURRENT_SOURCE_DIR}/report/page.css)
 add_stage(rewrite USES model scan)
-include(${PROJECT_SOURCE_DIR}/cmake/EmbedPool.cmake)
-embed_pool(rewrite)
+embed_text(rewrite pool_header ${PROJECT_SOURCE_DIR}/include/cachefit/pool.h)
 add_stage(tune USES model rewrite)

@@ -1,12 +1,15 @@
+#include "apply.h"
 #include "change.h"
 #include "evidence.h"
 
 #include "report/report.h"
+#include "rewrite/output.h"
 
 static const struct format {
     const char *name;
     void (*print)(struct text *out, const struct report *report);
-} formats[] = {{"text", report_text}, {"json", report_json}, {"dot", report_dot}};
+} formats[] = {
+    {"text", report_text}, {"json", report_json}, {"html", report_html}, {"dot", report_dot}};
 
 static const struct format *find_format(const struct arguments *arguments)
 {
@@ -14,7 +17,7 @@ static const struct format *find_format(const struct arguments *arguments)
     for (size_t i = 0; i < COUNT(formats); i++)
         if (!name || equal(formats[i].name, name))
             return &formats[i];
-    fail("--format takes text, json or dot, not '%s'", name);
+    fail("--format takes text, json, html or dot, not '%s'", name);
     return NULL;
 }
 
@@ -51,19 +54,36 @@ static bool find(struct project *project, const struct evidence *evidence,
     return true;
 }
 
+/* A change of the user's own may be unsafe, and then has no patch. */
+static bool add_patch(struct project *project, struct report *report)
+{
+    const struct finding *first = report->findings.structs.at;
+    if (first && first->outlook == OUTLOOK_SCORED &&
+        !plan_is_safe(&project->program, &report->verdicts[first->record], &first->advice.at->plan,
+                      SEVERITY_WARNING))
+        return true;
+    plans all = best_plans(project, &report->findings);
+    struct rewrite rewrite;
+    if (carry_out(project, &all, true, &rewrite) != STATUS_DONE)
+        return false;
+    report->patch = rewrite_diff(&project->program, &rewrite);
+    return true;
+}
+
 static bool advise_project(struct project *project, const struct arguments *arguments,
                            const struct format *format)
 {
     struct evidence evidence;
     if (!evidence_load(&evidence, project, arguments))
         return false;
-    struct report report = {.program = evidence.program,
+    struct report report = {.program = &project->program,
                             .profile = &evidence.profile,
                             .verdicts = evidence.verdicts,
                             .machine = &evidence.machine,
                             .is_focused = arguments->operands.len > 0,
                             .options = carried_options(arguments)};
-    if (!find(project, &evidence, arguments, &report.findings))
+    if (!find(project, &evidence, arguments, &report.findings) ||
+        (format->print == report_html && !add_patch(project, &report)))
         return false;
     struct text out = {.arena = arguments->arena};
     format->print(&out, &report);
@@ -91,7 +111,7 @@ static const struct option options[] = {
     {"--cold", "LIST", "score moving these fields to a cold part"},
     {"--pool", NULL, "score allocating STRUCT from a pool of its own"},
     {"--near", NULL, "score allocating each object next to the one that it is linked with"},
-    {"--format", "FORMAT", "text (default), json, or dot for the affinity graphs"},
+    {"--format", "FORMAT", "text (default), json, html, or dot for the affinity graphs"},
     {"-o", "FILE", "write the report to FILE"},
     OPTION_MACHINE,
     OPTION_DB,
@@ -110,6 +130,7 @@ const struct command advise_command = {
                "  cachefit advise conn --machine neoverse-n1\n"
                "  cachefit advise conn --order fd,state,next\n"
                "  cachefit advise conn --cold name,stats --near\n"
+               "  cachefit advise --format html -o report.html\n"
                "  cachefit advise conn --format dot | dot -Tsvg -o conn.svg\n",
     .options = options,
     .max_operands = 1,

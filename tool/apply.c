@@ -78,15 +78,21 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
     return is_safe && !pin;
 }
 
+/* One struct's table can have thousands of rows that fail alike. */
 static void print_refusals(const struct program *program, const struct rewrite *rewrite,
                            enum severity severity)
 {
+    enum { MAX_EACH = 3 };
+    uint32_t *counts = NEW(program->arena, uint32_t, program->records.len);
     EACH (const struct refusal, refusal, rewrite->refusals)
         if (refusal->record == NONE)
             diagnose(severity, refusal->place, "cannot rewrite: %s", refusal->reason);
-        else
+        else if (counts[refusal->record]++ < MAX_EACH)
             diagnose(severity, refusal->place, "cannot rewrite '%s': %s",
                      program->records.at[refusal->record].name, refusal->reason);
+    for (size_t i = 0; i < program->records.len; i++)
+        if (counts[i] > MAX_EACH)
+            note("'%s' has %u more such places", program->records.at[i].name, counts[i] - MAX_EACH);
 }
 
 static bool attempt(struct arena *arena, struct project *project, const plans *plans,
@@ -146,20 +152,56 @@ static bool write_out(const struct program *program, const struct arguments *arg
     return write_result(arguments, &diff);
 }
 
+/* The best advice that the rewriter can carry out beside the plans so far. The last is taken
+ * untried, so that the user hears why if it cannot be. */
+static void add_best_plan(struct project *project, const struct finding *finding, plans *all)
+{
+    PUSH(project->program.arena, *all, finding->advice.at[0].plan);
+    for (size_t next = 1; next < finding->advice.len; next++) {
+        struct rewrite trial =
+            rewrite_plans(project->program.arena, &project->program, all, project->verdicts);
+        const struct refusal *own = NULL;
+        EACH (const struct refusal, refusal, trial.refusals)
+            own = !own && refusal->record == finding->record ? refusal : own;
+        if (!own)
+            return;
+        diagnose(SEVERITY_WARNING, own->place, "passing over the better advice for '%s': %s",
+                 project->program.records.at[finding->record].name, own->reason);
+        LAST(*all) = finding->advice.at[next].plan;
+    }
+}
+
+plans best_plans(struct project *project, const struct findings *findings)
+{
+    plans all = {0};
+    EACH (const struct finding, finding, findings->structs)
+        if (finding->advice.len)
+            add_best_plan(project, finding, &all);
+    return all;
+}
+
+int carry_out(struct project *project, plans *plans, bool optional, struct rewrite *rewrite)
+{
+    for (;;) {
+        if (!attempt(project->program.arena, project, plans, NULL, rewrite))
+            return STATUS_FAILED;
+        if (!rewrite->refusals.len)
+            return STATUS_DONE;
+        if (!optional) {
+            print_refusals(&project->program, rewrite, SEVERITY_ERROR);
+            return STATUS_REFUSED;
+        }
+        if (!drop_refused(project, plans, rewrite))
+            return STATUS_FAILED;
+    }
+}
+
 int apply_plans(struct project *project, const struct arguments *arguments, plans *plans,
                 bool optional)
 {
-    for (;;) {
-        struct rewrite rewrite;
-        if (!attempt(arguments->arena, project, plans, NULL, &rewrite))
-            return STATUS_FAILED;
-        if (!rewrite.refusals.len)
-            return write_out(&project->program, arguments, &rewrite) ? STATUS_DONE : STATUS_FAILED;
-        if (!optional) {
-            print_refusals(&project->program, &rewrite, SEVERITY_ERROR);
-            return STATUS_REFUSED;
-        }
-        if (!drop_refused(project, plans, &rewrite))
-            return STATUS_FAILED;
-    }
+    struct rewrite rewrite;
+    int status = carry_out(project, plans, optional, &rewrite);
+    return status == STATUS_DONE && !write_out(&project->program, arguments, &rewrite)
+               ? STATUS_FAILED
+               : status;
 }

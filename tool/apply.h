@@ -4,15 +4,22 @@
 
 #include "project.h"
 
-#include "model/verdict.h"
+#include "model/finding.h"
+#include "rewrite/rewrite.h"
 
 /* Prints the blockers and the broken pin that rule the plan out, and returns whether there are
  * none. */
 bool plan_is_safe(const struct program *program, const struct verdict *verdict,
                   const struct plan *plan, enum severity severity);
 
-/* Carries out the plans and writes the result where the options say; returns the exit status. If
- * they are `optional`, those that cannot be carried out are left out of `plans`, with a warning. */
+/* For each struct with advice, the best that the rewriter can carry out. */
+plans best_plans(struct project *project, const struct findings *findings);
+
+/* Works out and verifies the new text; returns the exit status. If the plans are `optional`, those
+ * that cannot be carried out are left out of them, with a warning. */
+int carry_out(struct project *project, plans *plans, bool optional, struct rewrite *rewrite);
+
+/* The same, and writes the result where the options say. */
 int apply_plans(struct project *project, const struct arguments *arguments, plans *plans,
                 bool optional);
 

@@ -100,25 +100,6 @@ static int apply_shuffle(struct project *project, const struct arguments *argume
     return status;
 }
 
-/* The best advice that the rewriter can carry out beside the plans so far. The last is taken
- * untried, so that the user hears why if it cannot be. */
-static void add_best_plan(struct project *project, const struct finding *finding, plans *all)
-{
-    PUSH(project->program.arena, *all, finding->advice.at[0].plan);
-    for (size_t next = 1; next < finding->advice.len; next++) {
-        struct rewrite trial =
-            rewrite_plans(project->program.arena, &project->program, all, project->verdicts);
-        const struct refusal *own = NULL;
-        EACH (const struct refusal, refusal, trial.refusals)
-            own = !own && refusal->record == finding->record ? refusal : own;
-        if (!own)
-            return;
-        diagnose(SEVERITY_WARNING, own->place, "passing over the better advice for '%s': %s",
-                 project->program.records.at[finding->record].name, own->reason);
-        LAST(*all) = finding->advice.at[next].plan;
-    }
-}
-
 static int apply_advice(struct project *project, const struct arguments *arguments, uint32_t only)
 {
     unsigned changes;
@@ -128,10 +109,7 @@ static int apply_advice(struct project *project, const struct arguments *argumen
     if (!evidence.profile.runs.len)
         warn("there is no profile, so this is estimated from the sources; see 'cachefit record'");
     struct findings findings = advise(&evidence, changes, only);
-    plans all = {0};
-    EACH (const struct finding, finding, findings.structs)
-        if (finding->advice.len)
-            add_best_plan(project, finding, &all);
+    plans all = best_plans(project, &findings);
     if (!all.len && only != NONE) {
         struct plan any = {.record = only, .changes = changes & CHANGE_BIT(CHANGE_REORDER)};
         const struct finding *finding = &findings.structs.at[0];

@@ -33,14 +33,6 @@ static void print_nodes(struct text *out, const struct report *report,
     }
 }
 
-static int compare_edges(const void *left, const void *right)
-{
-    const struct affinity *a = left, *b = right;
-    if (a->weight != b->weight)
-        return COMPARE(b->weight, a->weight);
-    return a->first != b->first ? COMPARE(a->first, b->first) : COMPARE(a->second, b->second);
-}
-
 static void print_cluster(struct text *out, const struct report *report,
                           const struct finding *finding)
 {
@@ -50,12 +42,7 @@ static void print_cluster(struct text *out, const struct report *report,
                 escaped(out->arena, place_words(out->arena, report, record->place)),
                 report->findings.basis == BASIS_SIMULATED ? "measured" : "estimated");
 
-    VEC(struct affinity) edges = {0};
-    EACH (const struct affinity, edge, finding->usage.affinities)
-        if (edge->weight > 0)
-            PUSH(out->arena, edges, *edge);
-    SORT(edges, compare_edges);
-    edges.len = MIN(edges.len, MAX_EDGES);
+    affinities edges = heaviest_edges(out->arena, &finding->usage, MAX_EDGES);
     bool *linked = NEW(out->arena, bool, record->field_count);
     EACH (const struct affinity, edge, edges)
         linked[edge->first] = linked[edge->second] = true;

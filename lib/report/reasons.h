@@ -13,4 +13,14 @@ strings advice_reasons(struct arena *arena, const struct record *record,
 strings sharing_reasons(struct arena *arena, const struct report *report,
                         const struct finding *finding);
 
+/* Lines that say where the figures come from. */
+const char *basis_words(struct arena *arena, const struct report *report);
+
+/* Why there is no advice; and that or the advice, in a line. */
+const char *outlook_words(const struct finding *finding);
+const char *brief_words(struct arena *arena, const struct report *report,
+                        const struct finding *finding);
+
+bool has_false_sharing(const struct finding *finding);
+
 #endif

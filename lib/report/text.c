@@ -31,45 +31,10 @@ static void print_wrapped(struct text *out, const char *indent, const char *para
     text_puts(out, "\n");
 }
 
-static const char *plural(size_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
-static void print_basis(struct text *out, const struct report *report)
-{
-    const struct machine *machine = report->machine;
-    if (report->findings.basis == BASIS_ESTIMATED) {
-        text_puts(out, "No run is recorded, so heat and misses are estimated from the loops in the "
-                       "sources.\nFor real figures, build with CC='cachefit cc' and use "
-                       "'cachefit record -- PROGRAM'.\n");
-        return;
-    }
-    size_t runs = report->profile->runs.len, sampled = 0;
-    EACH (const struct run, run, report->profile->runs)
-        sampled += !run->exact;
-    text_printf(out, "Accesses are measured in %zu run%s (%s).\nMisses are simulated for %s:", runs,
-                plural(runs), sampled ? "sampled and scaled up" : "exact",
-                printable(out->arena, machine->name));
-    for (uint32_t i = 0; i < machine->level_count; i++) {
-        uint64_t size = machine->levels[i].size;
-        bool is_large = size % (1 << 20) == 0;
-        text_printf(out, " L%u %" PRIu64 " %s,", i + 1, size >> (is_large ? 20 : 10),
-                    is_large ? "MB" : "KB");
-    }
-    text_printf(out, " %u-byte lines.\n", machine->line_size);
-}
-
 static void print_paragraphs(struct text *out, strings paragraphs)
 {
     EACH (const char *, paragraph, paragraphs)
         print_wrapped(out, "  ", *paragraph);
-}
-
-static const char *changes_words(struct arena *arena, unsigned changes, const char *separator)
-{
-    strings names = change_names(arena, changes);
-    return strings_join(arena, &names, separator);
 }
 
 static void print_misses(struct text *out, const struct report *report,
@@ -237,20 +202,6 @@ static void print_alternatives(struct text *out, const struct report *report,
     print_blockers(out, report, finding, forgone);
 }
 
-static const char *outlook_words(const struct finding *finding)
-{
-    switch (finding->outlook) {
-    case OUTLOOK_UNUSED:
-        return "no access to it was seen";
-    case OUTLOOK_MINOR:
-        return "it causes too few misses to matter";
-    case OUTLOOK_BLOCKED:
-        return finding->forgone.len ? "what would pay is blocked" : "it cannot be changed safely";
-    default:
-        return "no change gains enough";
-    }
-}
-
 static void print_in_full(struct text *out, const struct report *report,
                           const struct finding *finding)
 {
@@ -274,33 +225,6 @@ static void print_in_full(struct text *out, const struct report *report,
         text_printf(out, "  Cache-block pressure %.1f lines, utilisation %.0f%% (%s)\n",
                     finding->blocks.pressure, 100 * finding->blocks.utilisation, basis);
     text_printf(out, "  No advice: %s.\n", outlook_words(finding));
-}
-
-static bool has_false_sharing(const struct finding *finding)
-{
-    return finding->outlook != OUTLOOK_MINOR &&
-           (finding->sharing.crowded.len || finding->sharing.has_crowded_objects);
-}
-
-static const char *brief_words(struct arena *arena, const struct report *report,
-                               const struct finding *finding)
-{
-    if (finding->advice.len) {
-        const struct advice *best = &finding->advice.at[0];
-        return arena_printf(arena, "%s: %" PRIu64 " bytes, misses %.2fx",
-                            changes_words(arena, best->plan.changes, "+"), best->size,
-                            best->miss_ratio);
-    }
-    if (has_false_sharing(finding))
-        return "false sharing, which takes alignas to end";
-    unsigned wanted =
-        finding->forgone.len ? finding->forgone.at[0].plan.changes : CHANGE_BIT(CHANGE_REORDER);
-    EACH (const struct blocker, blocker, report->verdicts[finding->record].blockers)
-        if (blocker->changes & wanted)
-            return arena_printf(arena, "blocked at %s: %s",
-                                place_words(arena, report, blocker->cause.place),
-                                printable(arena, blocker->cause.reason));
-    return outlook_words(finding);
 }
 
 static void print_in_brief(struct text *out, const struct report *report,
@@ -392,7 +316,7 @@ void report_text(struct text *out, const struct report *report)
         text_puts(out, "Nothing worth changing: the scanned sources define no struct.\n");
         return;
     }
-    print_basis(out, report);
+    text_puts(out, basis_words(out->arena, report));
     enum detail *details = choose_details(out->arena, report);
     size_t brief = 0, unlisted = 0;
     for (size_t i = 0; i < findings->structs.len; i++)

@@ -113,3 +113,33 @@ double most_accesses(const struct usage *usage, const struct record *record)
         most = MAX(most, field_accesses(usage, i));
     return most;
 }
+
+const char *changes_words(struct arena *arena, unsigned changes, const char *separator)
+{
+    strings names = change_names(arena, changes);
+    return strings_join(arena, &names, separator);
+}
+
+const char *plural(size_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static int compare_edges(const void *left, const void *right)
+{
+    const struct affinity *a = left, *b = right;
+    if (a->weight != b->weight)
+        return COMPARE(b->weight, a->weight);
+    return a->first != b->first ? COMPARE(a->first, b->first) : COMPARE(a->second, b->second);
+}
+
+affinities heaviest_edges(struct arena *arena, const struct usage *usage, size_t most)
+{
+    affinities edges = {0};
+    EACH (const struct affinity, edge, usage->affinities)
+        if (edge->weight > 0)
+            PUSH(arena, edges, *edge);
+    SORT(edges, compare_edges);
+    edges.len = MIN(edges.len, most);
+    return edges;
+}

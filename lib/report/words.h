@@ -29,6 +29,16 @@ const char *list_words(struct arena *arena, strings names);
 /* The names of a set of changes, in their order. */
 strings change_names(struct arena *arena, unsigned changes);
 
+const char *changes_words(struct arena *arena, unsigned changes, const char *separator);
+
+/* "s", unless the count is 1. */
+const char *plural(size_t count);
+
+typedef VEC(struct affinity) affinities;
+
+/* The edges of the affinity graph, heaviest first. */
+affinities heaviest_edges(struct arena *arena, const struct usage *usage, size_t most);
+
 /* Reads plus writes, of one field and of the struct's busiest. */
 double field_accesses(const struct usage *usage, uint32_t field);
 double most_accesses(const struct usage *usage, const struct record *record);

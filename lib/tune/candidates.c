@@ -20,7 +20,9 @@ static const char *field_list(struct arena *arena, const cJSON *advice, const ch
 {
     strings names = {0};
     const cJSON *array = cJSON_GetObjectItemCaseSensitive(advice, key), *name;
-    cJSON_ArrayForEach(name, array) if (cJSON_IsString(name)) PUSH(arena, names, name->valuestring);
+    cJSON_ArrayForEach (name, array)
+        if (cJSON_IsString(name))
+            PUSH(arena, names, name->valuestring);
     return names.len ? arena_strdup(arena, strings_join(arena, &names, ",")) : NULL;
 }
 
@@ -29,11 +31,10 @@ static const char *selector_of(struct arena *arena, const cJSON *structs, const 
 {
     const char *name = string_of(record, "name"), *file = string_of(record, "file");
     const cJSON *other;
-    cJSON_ArrayForEach(
-        other, structs) if (other != record && equal(string_of(other, "name"), name) &&
-                            equal(string_of(other, "file"),
-                                  file)) return arena_printf(arena, "%s:%.0f:%s", file,
-                                                             number_of(record, "line", 0), name);
+    cJSON_ArrayForEach (other, structs)
+        if (other != record && equal(string_of(other, "name"), name) &&
+            equal(string_of(other, "file"), file))
+            return arena_printf(arena, "%s:%.0f:%s", file, number_of(record, "line", 0), name);
     return arena_printf(arena, "%s:%s", file, name);
 }
 
@@ -46,7 +47,9 @@ static struct candidate read_advice(struct arena *arena, struct candidate candid
     candidate.order = field_list(arena, advice, "order");
     candidate.cold = field_list(arena, advice, "cold");
     candidate.changes |= candidate.cold ? CHANGE_BIT(CHANGE_SPLIT) : 0;
-    candidate.miss_ratio = number_of(advice, "miss_ratio", 1);
+    /* A miss in the TLB costs less than one in the caches, but decides between close candidates. */
+    double caches = number_of(advice, "miss_ratio", 1);
+    candidate.miss_ratio = 0.8 * caches + 0.2 * number_of(advice, "tlb_ratio", caches);
     return candidate;
 }
 
@@ -105,16 +108,14 @@ candidates candidates_from_advice(struct arena *arena, const cJSON *report)
 {
     candidates list = {0};
     const cJSON *structs = cJSON_GetObjectItemCaseSensitive(report, "structs"), *record, *advice;
-    cJSON_ArrayForEach(record, structs)
-    {
+    cJSON_ArrayForEach (record, structs) {
         const cJSON *entries = cJSON_GetObjectItemCaseSensitive(record, "advice");
         if (!cJSON_GetArraySize(entries))
             continue;
         struct candidate blank = {.name = arena_strdup(arena, string_of(record, "name")),
                                   .selector = selector_of(arena, structs, record)};
         candidates singles = {0};
-        cJSON_ArrayForEach(advice, entries)
-        {
+        cJSON_ArrayForEach (advice, entries) {
             struct candidate single = read_advice(arena, blank, advice);
             if (single.changes)
                 insert(arena, &singles, single);
@@ -126,14 +127,15 @@ candidates candidates_from_advice(struct arena *arena, const cJSON *report)
     return list;
 }
 
+/* Most structs have some blocker of a split or a pool, which says little about them. */
 static const char *first_blocker(struct arena *arena, const cJSON *record)
 {
-    const cJSON *blocker =
-        cJSON_GetArrayItem(cJSON_GetObjectItemCaseSensitive(record, "blockers"), 0);
-    if (!blocker)
-        return NULL;
-    return arena_printf(arena, "%s:%.0f: %s", string_of(blocker, "file"),
-                        number_of(blocker, "line", 0), string_of(blocker, "reason"));
+    const cJSON *blockers = cJSON_GetObjectItemCaseSensitive(record, "blockers"), *blocker;
+    cJSON_ArrayForEach (blocker, blockers)
+        if (equal(string_of(blocker, "change"), change_name(CHANGE_REORDER)))
+            return arena_printf(arena, "%s:%.0f: %s", string_of(blocker, "file"),
+                                number_of(blocker, "line", 0), string_of(blocker, "reason"));
+    return NULL;
 }
 
 passed_over_list passed_over_in(struct arena *arena, const cJSON *report)
@@ -142,8 +144,7 @@ passed_over_list passed_over_in(struct arena *arena, const cJSON *report)
     const double least_share = 0.1;
     passed_over_list list = {0};
     const cJSON *structs = cJSON_GetObjectItemCaseSensitive(report, "structs"), *record;
-    cJSON_ArrayForEach(record, structs)
-    {
+    cJSON_ArrayForEach (record, structs) {
         double share = number_of(record, "share", 0);
         if (list.len < most && share >= least_share &&
             !cJSON_GetArraySize(cJSON_GetObjectItemCaseSensitive(record, "advice")))

@@ -149,6 +149,8 @@ struct variant *race_winner(const struct tuner *tuner)
 {
     variants open = open_variants(tuner);
     struct variant *leader = fastest(tuner, &open), *winner = leader;
+    if (!leader)
+        return NULL;
     EACH (struct variant *, each, open) {
         double score = variant_score(tuner, *each), best = variant_score(tuner, leader);
         bool is_equal = score >= equal_speed * best && score >= MIN(best, LEAST_GAIN) &&
