@@ -41,6 +41,8 @@ add_stage(safety USES model)
 add_stage(advise USES model)
 
 
+add_stage(check USES advise scan)
+
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedText.cmake)
 add_stage(report USES model)
 embed_text(report page_style ${CMAKE_CURRENT_SOURCE_DIR}/report/page.css)

@@ -12,7 +12,8 @@ struct option {
     const char *help;
 };
 
-#define OPTION_DB {"--db", "FILE", "the database (default: cachefit.db)"}
+#define DEFAULT_DATABASE "cachefit.db"
+#define OPTION_DB {"--db", "FILE", "the database (default: " DEFAULT_DATABASE ")"}
 #define OPTION_BUILD_DIR {"-p", "BUILD_DIR", "the folder that holds compile_commands.json"}
 #define OPTION_JOBS {"-j", "N", "files to scan at once (default: one per processor)"}
 

@@ -145,7 +145,7 @@ static bool open_project(struct project *project, const struct arguments *argume
     if (!option_number(arguments, "-j", 1, MAX_JOBS, &jobs))
         return false;
     project->jobs = (unsigned)jobs;
-    project->store = store_open(database ? database : "cachefit.db");
+    project->store = store_open(database ? database : DEFAULT_DATABASE);
     if (project->store && refresh(project, arguments, commands, needs_facts))
         return true;
     project_close(project);

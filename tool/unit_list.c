@@ -115,3 +115,10 @@ bool list_units(struct program *program, const struct arguments *arguments,
                 "'cachefit record'",
                 json_name);
 }
+
+bool has_compile_commands(const struct arguments *arguments)
+{
+    const char *path = NULL;
+    return option_value(arguments, "-p") ||
+           (find_json(arguments, &(stored_units){0}, &path) && path);
+}

@@ -11,4 +11,7 @@
 bool list_units(struct program *program, const struct arguments *arguments,
                 const compile_commands *added, const stored_units *stored, stored_units *units);
 
+/* Whether -p is given, or there is a compile_commands.json in a usual place. */
+bool has_compile_commands(const struct arguments *arguments);
+
 #endif

@@ -77,6 +77,11 @@ void store_close(struct store *store)
     free(store);
 }
 
+bool store_has_runs(struct store *store)
+{
+    return query_number(store, "SELECT count(*) FROM runs") > 0;
+}
+
 bool store_begin(struct store *store)
 {
     return sql_script(store, "BEGIN IMMEDIATE");

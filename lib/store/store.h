@@ -11,6 +11,8 @@ struct store *store_open(const char *path);
 /* Rolls back an open transaction. NULL is fine. */
 void store_close(struct store *store);
 
+bool store_has_runs(struct store *store);
+
 /* Waits for other writers. store_end commits if `ok` and no statement failed, and otherwise rolls
  * back; it returns whether it committed. */
 bool store_begin(struct store *store);
