@@ -221,16 +221,19 @@ static LLVMValueRef make_ticker(const struct hooks *hooks, unsigned value_count)
     return ticker;
 }
 
-void hooks_call_region(struct hooks *hooks, uint32_t first_probe, uint32_t probe_count,
-                       const LLVMValueRef *values, unsigned value_count)
+struct tick hooks_tick(const struct hooks *hooks, uint32_t first_probe, uint32_t probe_count)
 {
+    return (struct tick){{LLVMConstInt(hooks->int64, probe_count, false),
+                          LLVMConstInt(hooks->int32, first_probe, false)},
+                         2};
+}
+
+void hooks_call_region(struct hooks *hooks, const struct tick *tick)
+{
+    unsigned value_count = tick->count - 2;
     if (!hooks->tickers[value_count])
         hooks->tickers[value_count] = make_ticker(hooks, value_count);
-    LLVMValueRef arguments[2 + MAX_REGION_VALUES] = {
-        LLVMConstInt(hooks->int64, probe_count, false),
-        LLVMConstInt(hooks->int32, first_probe, false)};
-    memcpy(arguments + 2, values, value_count * sizeof *values);
-    call(hooks->builder, hooks->tickers[value_count], arguments, 2 + value_count);
+    call(hooks->builder, hooks->tickers[value_count], (LLVMValueRef *)tick->arguments, tick->count);
 }
 
 void hooks_call_heap(struct hooks *hooks, uint32_t probe, LLVMValueRef old, LLVMValueRef block,

@@ -10,6 +10,12 @@
 /* A probe passes up to three values. */
 enum { MAX_REGION_VALUES = 3 * TRACE_REGION_PROBES };
 
+/* What a region tells the tracer: its number of probes, its first probe, then its values. */
+struct tick {
+    LLVMValueRef arguments[2 + MAX_REGION_VALUES];
+    unsigned count;
+};
+
 struct hooks {
     LLVMModuleRef module;
     LLVMContextRef context;
@@ -27,9 +33,11 @@ void hooks_finish(struct hooks *hooks, const struct text *manifest);
 /* Whether the function is ours rather than the program's. */
 bool hooks_own(LLVMValueRef function);
 
-/* The two calls that lib/runtime/tracer.c describes. `values` and `size` are 64-bit integers. */
-void hooks_call_region(struct hooks *hooks, uint32_t first_probe, uint32_t probe_count,
-                       const LLVMValueRef *values, unsigned value_count);
+/* A tick without its values, which are 64-bit integers. */
+struct tick hooks_tick(const struct hooks *hooks, uint32_t first_probe, uint32_t probe_count);
+
+/* The two calls that lib/runtime/tracer.c describes. `size` is a 64-bit integer. */
+void hooks_call_region(struct hooks *hooks, const struct tick *tick);
 void hooks_call_heap(struct hooks *hooks, uint32_t probe, LLVMValueRef old, LLVMValueRef block,
                      LLVMValueRef size);
 

@@ -2,6 +2,7 @@
 
 #include "instrument/access.h"
 #include "instrument/allocator.h"
+#include "instrument/arms.h"
 
 #include <llvm-c/BitReader.h>
 #include <llvm-c/BitWriter.h>
@@ -14,6 +15,7 @@ struct pass {
     uint32_t function; /* its name in the manifest */
     struct memory_access region[TRACE_REGION_PROBES];
     unsigned region_length;
+    struct arms arms;
 };
 
 static struct trace_probe probe_at(struct pass *pass, LLVMValueRef instruction)
@@ -92,15 +94,14 @@ static void end_region(struct pass *pass, LLVMValueRef before)
         return;
     struct manifest *manifest = pass->manifest;
     uint32_t first = (uint32_t)manifest->probes.len;
-    LLVMValueRef values[MAX_REGION_VALUES];
-    unsigned count = 0;
+    struct tick tick = hooks_tick(&pass->hooks, first, pass->region_length);
     LLVMPositionBuilderBefore(pass->hooks.builder, before);
     for (unsigned i = 0; i < pass->region_length; i++) {
         PUSH(manifest->arena, manifest->probes, describe(pass, &pass->region[i]));
-        count += build_values(&pass->hooks, &pass->region[i], values + count);
+        tick.count += build_values(&pass->hooks, &pass->region[i], tick.arguments + tick.count);
     }
     manifest->probes.at[first].region = (uint8_t)pass->region_length;
-    hooks_call_region(&pass->hooks, first, pass->region_length, values, count);
+    arms_count(&pass->arms, &pass->hooks, &tick, before);
     pass->region_length = 0;
 }
 
@@ -166,6 +167,7 @@ static void trace_function(struct pass *pass, LLVMValueRef function)
             next = LLVMGetNextInstruction(at);
             trace_instruction(pass, at);
         }
+    arms_flush(&pass->arms, &pass->hooks);
 }
 
 static bool trace_module(LLVMModuleRef module, struct manifest *manifest)

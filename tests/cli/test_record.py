@@ -72,6 +72,24 @@ class ExactCounts(RecordTest):
                   "item.cells": (10, 10), "item.tail": (0, 10), "item.name": (0, 10),
                   "point.x": (11, 20), "point.y": (10, 10)}, levels=("-O0", "-O2"))
 
+    def test_each_arm_of_a_choice_has_its_own_count(self):
+        self.check("""
+            struct s { int left, right, one, two, more, cells[4], lone, outer, inner; } s;
+            int main(void) {
+                int sum = 0;
+                for (int i = 0; i < 10; i++) {
+                    sum += i < 3 ? s.left : s.right;
+                    if (i < 4) s.one = s.two; else sum += s.cells[i % 4];
+                    if (i < 1) s.more++; else sum += s.more;
+                    if (i < 2) s.lone = 0;
+                    sum += i < 5 ? s.outer : i < 7 ? s.inner : s.left;
+                }
+                return sum != 9;
+            }
+            """, {"s.left": (6, 0), "s.right": (7, 0), "s.one": (0, 4), "s.two": (4, 0),
+                  "s.cells": (6, 0), "s.more": (10, 1), "s.lone": (0, 2), "s.outer": (5, 0),
+                  "s.inner": (2, 0)}, levels=("-O0", "-O2"))
+
     def test_bit_fields(self):
         self.check("""
             struct flags { unsigned a : 1, b : 3; int c : 5; unsigned d : 23;
