@@ -2,12 +2,18 @@
 
 #include <signal.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 static const int stop_signals[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP};
 
-static void do_nothing(int number)
+/* A `kill` may come after the program has started and before we wait for signals. It is blocked
+ * and sent again, so that forward_signals finds it. */
+static void put_off(int number, siginfo_t *info, void *context)
 {
-    (void)number;
+    if (info->si_code != SI_USER)
+        return;
+    sigaddset(&((ucontext_t *)context)->uc_sigmask, number);
+    kill(getpid(), number);
 }
 
 static bool has_ended(pid_t id)
@@ -19,26 +25,28 @@ static bool has_ended(pid_t id)
 /* The terminal signals the program itself; a `kill` may have been aimed at us alone. */
 static void forward_signals(pid_t id)
 {
-    sigset_t awaited, before;
+    sigset_t awaited;
     sigemptyset(&awaited);
     sigaddset(&awaited, SIGCHLD);
     for (size_t i = 0; i < COUNT(stop_signals); i++)
         sigaddset(&awaited, stop_signals[i]);
-    sigprocmask(SIG_BLOCK, &awaited, &before);
+    sigprocmask(SIG_BLOCK, &awaited, NULL);
     while (!has_ended(id)) {
         siginfo_t info;
         int number = sigwaitinfo(&awaited, &info);
         if (number > 0 && number != SIGCHLD && info.si_code == SI_USER && info.si_pid != id)
             kill(id, number);
     }
-    sigprocmask(SIG_SETMASK, &before, NULL);
 }
 
 bool supervise(const struct process *process, struct outcome *outcome)
 {
     /* The program would inherit a signal that is ignored or blocked, but not a handler. */
     struct sigaction before[COUNT(stop_signals)];
-    const struct sigaction survive = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
+    struct sigaction survive = {.sa_sigaction = put_off, .sa_flags = SA_RESTART | SA_SIGINFO};
+    sigfillset(&survive.sa_mask);
+    sigset_t blocked;
+    sigprocmask(SIG_BLOCK, NULL, &blocked);
     for (size_t i = 0; i < COUNT(stop_signals); i++)
         if (sigaction(stop_signals[i], NULL, &before[i]) == 0 && before[i].sa_handler != SIG_IGN)
             sigaction(stop_signals[i], &survive, NULL);
@@ -52,7 +60,11 @@ bool supervise(const struct process *process, struct outcome *outcome)
         *outcome = process_wait(id);
         outcome->seconds = clock_seconds() - start;
     }
-    for (size_t i = 0; i < COUNT(stop_signals); i++)
+    /* Ignoring a signal discards one that is pending, which would end us before the save. */
+    for (size_t i = 0; i < COUNT(stop_signals); i++) {
+        signal(stop_signals[i], SIG_IGN);
         sigaction(stop_signals[i], &before[i], NULL);
+    }
+    sigprocmask(SIG_SETMASK, &blocked, NULL);
     return started;
 }

@@ -247,6 +247,24 @@ class Processes(RecordTest):
                 self.assertEqual(server.wait(), 128 + number)
         self.assertEqual(self.counts(), {"counter.n": (6, 6)})
 
+    def test_a_kill_just_after_the_start_reaches_the_program(self):
+        self.build(COUNTER + """
+            #include <signal.h>
+            int main(void) {
+                pid_t recorder = getppid();
+                count(1);
+                alarm(5);
+                if (!fork()) return kill(recorder, SIGTERM);
+                pause();
+            }
+            """)
+        # On one processor, the program often gets this far before the recorder runs again.
+        one = {min(os.sched_getaffinity(0))}
+        for _ in range(20):
+            self.record(status=128 + signal.SIGTERM,
+                        preexec_fn=lambda: os.sched_setaffinity(0, one))
+        self.assertEqual(self.counts(), {"counter.n": (20, 20)})
+
     def test_bad_input_is_named_and_stores_nothing(self):
         self.assertIn("no traced code", self.record("true", status=2).stderr)
         self.assertIn("cannot run './absent'", self.record("./absent", status=2).stderr)
