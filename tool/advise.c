@@ -76,6 +76,7 @@ static bool advise_project(struct project *project, const struct arguments *argu
     struct evidence evidence;
     if (!evidence_load(&evidence, project, arguments))
         return false;
+    warn_of_old_runs(&evidence);
     struct report report = {.program = &project->program,
                             .profile = &evidence.profile,
                             .verdicts = evidence.verdicts,

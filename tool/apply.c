@@ -1,6 +1,9 @@
 #include "apply.h"
 
+#include "base/path.h"
 #include "rewrite/output.h"
+
+#include <unistd.h>
 
 static void print_cause(const struct record *record, const char *verb, const struct cause *cause,
                         enum severity severity)
@@ -140,6 +143,16 @@ static bool drop_refused(struct project *project, plans *plans, struct rewrite *
     return has_dropped;
 }
 
+static bool write_in_place(const struct program *program, const struct rewrite *rewrite)
+{
+    if (!rewrite_write_in_place(program, rewrite))
+        return false;
+    for (size_t i = 0; isatty(STDERR_FILENO) && i < rewrite->files.len; i++)
+        note("%s %s", rewrite->files.at[i].before ? "changed" : "added",
+             path_shown(rewrite->files.at[i].path, program->root));
+    return true;
+}
+
 static bool write_out(const struct program *program, const struct arguments *arguments,
                       const struct rewrite *rewrite)
 {
@@ -147,7 +160,7 @@ static bool write_out(const struct program *program, const struct arguments *arg
     if (folder)
         return rewrite_write_copies(program, rewrite, folder);
     if (option_value(arguments, "--in-place"))
-        return rewrite_write_in_place(program, rewrite);
+        return write_in_place(program, rewrite);
     struct text diff = rewrite_diff(program, rewrite);
     return write_result(arguments, &diff);
 }

@@ -12,3 +12,11 @@ bool evidence_load(struct evidence *evidence, struct project *project,
     evidence->verdicts = project_verdicts(project);
     return true;
 }
+
+void warn_of_old_runs(const struct evidence *evidence)
+{
+    if (evidence->profile.changed_struct)
+        warn("the layout of '%s' has changed since the last run, so it cannot be judged; rebuild "
+             "with 'cachefit cc' and record again",
+             evidence->profile.changed_struct);
+}

@@ -12,4 +12,7 @@
 bool evidence_load(struct evidence *evidence, struct project *project,
                    const struct arguments *arguments);
 
+/* For the commands that give advice. */
+void warn_of_old_runs(const struct evidence *evidence);
+
 #endif

@@ -35,7 +35,8 @@ static bool check_traced(const struct trace_memory *trace, const struct recordin
         return fail("'%s' ran code that another version of cachefit compiled; rebuild it", program);
     if (!recording->units.len)
         return fail("'%s' ran no traced code; build it with 'cachefit cc', as in: "
-                    "make clean && make CC='cachefit cc'",
+                    "make clean && make CC='cachefit cc'. If the Makefile names its compiler "
+                    "itself, make it use $(CC), or use 'cachefit tune', which needs no change",
                     program);
     if (trace->overflowed)
         warn("some files are not in the profile: a run can hold %d files and %d accesses in their "

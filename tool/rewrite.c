@@ -108,6 +108,7 @@ static int apply_advice(struct project *project, const struct arguments *argumen
         return STATUS_FAILED;
     if (!evidence.profile.runs.len)
         warn("there is no profile, so this is estimated from the sources; see 'cachefit record'");
+    warn_of_old_runs(&evidence);
     struct findings findings = advise(&evidence, changes, only);
     plans all = best_plans(project, &findings);
     if (!all.len && only != NONE) {

@@ -110,7 +110,8 @@ bool list_units(struct program *program, const struct arguments *arguments,
     if (!units->len && json)
         return fail("'%s' lists no C file", json);
     return units->len ||
-           fail("no sources are known: there is no %s here or in build/. Name its folder with -p, "
+           fail("no sources are known: there is no %s here or in build/. Go to the project's top "
+                "folder, name the build folder with -p, "
                 "run 'cachefit scan FILE... -- FLAGS', or build with CC='cachefit cc' and run "
                 "'cachefit record'",
                 json_name);

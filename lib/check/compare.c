@@ -224,10 +224,13 @@ static void report_stale(struct comparison *c, const char *what)
 
 static void find_stale_fields(struct comparison *c)
 {
+    strings lost = {0};
     EACH (const struct known_field, field, c->old->fields)
         if (!known_field(c->now, field->name) && is_hot_field(c->old, field->name))
-            report_stale(c, arena_printf(c->arena, "'%s' no longer has the hot field '%s'",
-                                         c->old->name, field->name));
+            PUSH(c->arena, lost, field->name);
+    if (lost.len)
+        report_stale(c, arena_printf(c->arena, "'%s' no longer has %s", c->old->name,
+                                     quoted(c->arena, &lost)));
 }
 
 static void check_struct(struct comparison *c, const struct program *program,

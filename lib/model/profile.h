@@ -105,7 +105,8 @@ struct usage {
 
 struct profile {
     VEC(struct run) runs;
-    struct usage *usage; /* by record; NULL if there is no run */
+    struct usage *usage;        /* by record; NULL if there is no run */
+    const char *changed_struct; /* unless NULL, every run is older than a struct's layout */
 };
 
 #endif

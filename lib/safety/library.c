@@ -65,7 +65,12 @@ static const struct model models[] = {
     {"free malloc_usable_size", "d", RETURNS_NOTHING, NULL},
     {"printf fprintf sprintf dprintf asprintf", "p", RETURNS_NOTHING, NULL},
     {"snprintf", "--p", RETURNS_NOTHING, NULL},
-    {"cf_free cf_hint_ munmap madvise posix_madvise mlock munlock mprotect "
+    {"cf_take_", "-", RETURNS_HEAP, NULL},
+    {"cf_attach_", "-", RETURNS_SECOND, NULL},
+    {"cf_free cf_hint_ cf_product cf_block_size_ cf_capacity_of_ cf_fill cf_copy cf_clone_ "
+     "cf_complete_ cf_cold_ cf_follow_",
+     "-", RETURNS_NOTHING, NULL},
+    {"munmap madvise posix_madvise mlock munlock mprotect "
      "vprintf vfprintf vsprintf vsnprintf vasprintf vdprintf "
      "syslog vsyslog warn warnx err errx error epoll_ctl epoll_wait epoll_pwait prefetch "
      "constant_p object_size dynamic_object_size va_end classify_type __assert_fail",

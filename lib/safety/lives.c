@@ -96,6 +96,7 @@ static void judge_pool(struct lives *l, uint32_t record)
 void judge_lives(struct analysis *a)
 {
     struct lives l = {.a = a};
+    judge_converted(a);
     index_facts(&l);
     find_handlings(&l);
     judge_sizes(&l);

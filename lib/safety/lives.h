@@ -58,6 +58,9 @@ bool is_accepted(const struct lives *l, const struct call *call, uint32_t record
 /* releases.c */
 void find_releases(struct lives *l, uint32_t record);
 
+/* converted.c */
+void judge_converted(struct analysis *a);
+
 /* instances.c */
 void judge_instances(struct analysis *a);
 

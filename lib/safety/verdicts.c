@@ -31,6 +31,9 @@ bool has_enough(const struct analysis *a, uint32_t type, const char *kind)
 void block(struct analysis *a, uint32_t record, unsigned changes, struct cause cause)
 {
     struct verdict *verdict = &a->verdicts[record];
+    /* The allocator's own macros would give further causes, which say nothing to the user. */
+    if (changes != ALL_CHANGES && count_kind(verdict, "converted"))
+        return;
     uint64_t key =
         hash_mix(hash_string(record, cause.kind), (uintptr_t)cause.place.file + cause.place.line);
     if (count_kind(verdict, cause.kind) < MAX_OF_A_KIND && map_add(a->arena, &a->reported, key))

@@ -85,7 +85,8 @@ static bool contains(const char *text, const char *part)
 struct look_ahead {
     struct scanner *s;
     const char *hint, *object;
-    bool is_local;           /* a variable that no call can change */
+    bool is_local; /* a variable that no call can change */
+    bool is_near;  /* it is one step from local variables, so only a lock or a check matters */
     const struct tree *goal; /* a call that counts as reading the hint, or NULL */
 };
 
@@ -99,10 +100,31 @@ static bool is_store(const struct tree *tree)
             clang_getCursorUnaryOperatorKind(tree->cursor) <= CXUnaryOperator_PreDec);
 }
 
+static bool sounds_like_lock(const char *name)
+{
+    static const char *const parts[] = {"lock",  "mutex", "sem", "acquire", "enter", "wait", "sync",
+                                        "abort", "exit",  "die", "fatal",   "panic", "jmp"};
+    for (size_t i = 0; i < COUNT(parts); i++)
+        if (strcasestr(name, parts[i]))
+            return true;
+    return false;
+}
+
+/* A call that is given the hint's pointer may be what checks it. */
+static bool names_base(const struct look_ahead *look, const struct tree *tree)
+{
+    EACH (const struct tree, child, tree->children)
+        if (names_base(look, child))
+            return true;
+    return tree->kind == CXCursor_DeclRefExpr && contains(look->hint, simple_text(look->s, tree));
+}
+
 static bool bars(const struct look_ahead *look, const struct tree *tree)
 {
     if (tree->kind == CXCursor_CallExpr) {
         const char *name = called_name(look->s, tree);
+        if (look->is_near && *name)
+            return sounds_like_lock(name) || names_base(look, tree);
         return !look->is_local && !starts_with(name, "__builtin_") &&
                !one_of(name, "memset memcpy strcpy strncpy strlen strdup snprintf sprintf malloc "
                              "calloc __assert_fail");
@@ -227,10 +249,18 @@ bool has_names_in_scope(const tree_path *path, const struct tree *tree)
            is_in_scope(path, clang_getCursorReferenced(tree->cursor));
 }
 
+static bool is_one_step(const struct tree *hint)
+{
+    hint = bare(hint);
+    const struct tree *base = hint->children.len == 1 ? bare(hint->children.at) : NULL;
+    return base && base->kind == CXCursor_DeclRefExpr &&
+           clang_Cursor_hasVarDeclGlobalStorage(clang_getCursorReferenced(base->cursor)) != 1;
+}
+
 bool hint_is_ready(struct scanner *s, const tree_path *path, const char *object,
                    const struct tree *hint)
 {
-    struct look_ahead look = {s, simple_text(s, hint), object, false, NULL};
+    struct look_ahead look = {s, simple_text(s, hint), object, false, is_one_step(hint), NULL};
     if (!look.hint || contains(look.hint, object) || !has_names_in_scope(path, hint))
         return false;
     CXCursor variable = clang_getCursorReferenced(bare(hint)->cursor);
@@ -260,7 +290,7 @@ const char *ready_arguments(struct scanner *s, const tree_path *path, const char
         bool is_ready = text && !contains(text, object) && has_names_in_scope(path, argument);
         text_printf(&lines, "%s\n", is_ready ? text : "");
     }
-    struct look_ahead look = {s, text_string(&lines), object, false, call};
+    struct look_ahead look = {s, text_string(&lines), object, false, false, call};
     return is_on_path(path, call) || is_read_next(&look, path) ? look.hint : NULL;
 }
 

@@ -123,6 +123,32 @@ static const struct tree *holder_of(const struct finder *f, const struct tree *l
     return is_slot ? bare(lvalue)->children.at : owner_of(f, lvalue, field);
 }
 
+static bool is_assigned(const struct tree *tree, CXCursor variable)
+{
+    EACH (const struct tree, child, tree->children)
+        if (is_assigned(child, variable))
+            return true;
+    return is_binary(tree, CXBinaryOperator_Assign) &&
+           bare(tree->children.at)->kind == CXCursor_DeclRefExpr &&
+           identity(clang_getCursorReferenced(bare(tree->children.at)->cursor)) ==
+               identity(variable);
+}
+
+/* A pointer that only ever points into a table of buckets is near no object. */
+static bool can_be_link(const struct finder *f, const struct tree *slot)
+{
+    if (bare(slot)->kind != CXCursor_DeclRefExpr)
+        return true;
+    CXCursor variable = clang_getCursorReferenced(bare(slot)->cursor);
+    const struct tree *value = initial_value(f->path.at[0], variable);
+    uint32_t field;
+    if (!value || is_assigned(f->path.at[0], variable))
+        return true;
+    value = uncast(value);
+    return is_unary(value, CXUnaryOperator_AddrOf) ? owner_of(f, value->children.at, &field) != NULL
+                                                   : value->kind != CXCursor_BinaryOperator;
+}
+
 static void examine_store(const struct finder *f, const struct tree *store)
 {
     const struct tree *value = last_value(&store->children.at[1]);
@@ -131,7 +157,7 @@ static void examine_store(const struct finder *f, const struct tree *store)
     const struct tree *holder = holder_of(f, store->children.at, &kind, &field);
     if (!holder || store->type != f->pointer_type)
         return;
-    if (is_object(f, value))
+    if (is_object(f, value) && (kind != NEIGHBOUR_SLOT || can_be_link(f, holder)))
         offer(f, kind, holder, field);
     else if (kind == NEIGHBOUR_OWNER && is_object(f, holder) && !is_constant_equal(value, 0))
         offer(f, NEIGHBOUR_TARGET, value, field);
@@ -183,7 +209,8 @@ static void examine(struct finder *f, const struct tree *tree)
     enum neighbour_kind kind;
     uint32_t field;
     const struct tree *holder = is_variable ? NULL : holder_of(f, tree->children.at, &kind, &field);
-    if (holder && has_names_in_scope(&f->path, holder))
+    if (holder && has_names_in_scope(&f->path, holder) &&
+        (kind != NEIGHBOUR_SLOT || can_be_link(f, holder)))
         add_neighbour(f, (struct neighbour){.hint = simple_text(s, holder),
                                             .kind = kind,
                                             .is_direct = true,

@@ -12,7 +12,8 @@ bool store_add_run(struct store *store, const struct program *program, const str
                    const struct usage *usage);
 
 /* Loads all runs against today's program, into its arena. Counts and affinities go by field name.
- * Probes of a struct whose layout has changed since get the record NONE. */
+ * Probes of a struct whose layout has changed since get the record NONE; and a run that
+ * has any is left out, unless all runs have. */
 bool store_load_profile(struct store *store, struct program *program, struct profile *profile);
 
 /* The layout as `run_types` holds it: "NAME:BIT_OFFSET:BIT_SIZE" for each field. */

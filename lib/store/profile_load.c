@@ -263,6 +263,40 @@ static bool load_run(struct loader *loader, sqlite3_stmt *row)
     return ok;
 }
 
+/* The first struct of the run that has another layout today, or NULL. */
+static const char *changed_struct(struct loader *loader)
+{
+    sqlite3_stmt *rows =
+        select_rows(loader, "SELECT name, file, line, size, layout FROM run_types WHERE run = ?");
+    const char *name = NULL;
+    while (!name && sql_step(loader->store, rows)) {
+        struct place place = {file_at(loader, rows, 1), number_at(rows, 2), 0};
+        struct match match = find_match(loader, text_at(rows, 0), place,
+                                        (uint64_t)sqlite3_column_int64(rows, 3), text_at(rows, 4));
+        if (match.record != NONE && !match.has_same_layout)
+            name = loader->program->records.at[match.record].name;
+    }
+    sqlite3_finalize(rows);
+    return name;
+}
+
+/* Runs of an older layout would dilute newer ones, so they count only while there is no other. */
+static bool has_current_run(struct loader *loader)
+{
+    sqlite3_stmt *rows = sql_prepare(loader->store, "SELECT id FROM runs");
+    bool has_current = false;
+    while (sql_step(loader->store, rows)) {
+        loader->run = sqlite3_column_int64(rows, 0);
+        const char *name = changed_struct(loader);
+        has_current |= !name;
+        loader->profile->changed_struct = name ? name : loader->profile->changed_struct;
+    }
+    sqlite3_finalize(rows);
+    if (has_current)
+        loader->profile->changed_struct = NULL;
+    return has_current;
+}
+
 /* The order is that of the runs' content, not of their arrival. The open statement holds a read
  * lock, so all tables are seen in one state. */
 bool store_load_profile(struct store *store, struct program *program, struct profile *profile)
@@ -271,9 +305,12 @@ bool store_load_profile(struct store *store, struct program *program, struct pro
     struct loader loader = {store, program, .profile = profile};
     sqlite3_stmt *rows = sql_prepare(store, "SELECT id, command, exact, seconds, accesses, format"
                                             " FROM runs ORDER BY command, accesses, seconds");
-    bool ok = true;
-    while (ok && sql_step(store, rows))
-        ok = load_run(&loader, rows);
+    bool ok = true, skips_old = has_current_run(&loader);
+    while (ok && sql_step(store, rows)) {
+        loader.run = sqlite3_column_int64(rows, 0);
+        if (!skips_old || !changed_struct(&loader))
+            ok = load_run(&loader, rows);
+    }
     sqlite3_finalize(rows);
     arena_free(&loader.scratch);
     return ok && sql_ok(store);
