@@ -30,9 +30,9 @@ find_program(GCC NAMES gcc PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(GCC NAMES gcc)
 target_compile_definitions(instrument PRIVATE CLANG_PATH="${CLANG}" GCC_PATH="${GCC}")
 
-add_stage(trace USES model)
+add_stage(trace USES model OUTSIDE PkgConfig::ZSTD PkgConfig::ZLIB)
 
-add_stage(join USES trace)
+add_stage(join USES trace OUTSIDE PkgConfig::DW llvm_c)
 
 add_stage(store USES model OUTSIDE PkgConfig::SQLITE PkgConfig::ZSTD)
 

@@ -1,4 +1,4 @@
-#include "project.h"
+#include "import.h"
 #include "supervise.h"
 
 #include "advise/affinity.h"
@@ -14,7 +14,7 @@
 /* A run may take hours, so what could keep it from being saved is checked first. */
 static bool can_save(const struct arguments *arguments)
 {
-    const char *given = option_value(arguments, "--db"), *path = given ? given : "cachefit.db";
+    const char *given = option_value(arguments, "--db"), *path = given ? given : DEFAULT_DATABASE;
     uint64_t jobs;
     if (!option_number(arguments, "-j", 1, MAX_JOBS, &jobs))
         return false;
@@ -81,6 +81,9 @@ static int run(const struct arguments *arguments)
         fail("name the program to run: cachefit record -- PROGRAM ARGS");
         return STATUS_FAILED;
     }
+    const char *tool = option_value(arguments, "--with");
+    if (tool)
+        return record_with(arguments, tool, command_line(arguments->arena, &arguments->rest));
     struct recorder recorder;
     if (!can_save(arguments) ||
         !recorder_open(&recorder, arguments->arena, option_value(arguments, "--exact")))
@@ -95,6 +98,7 @@ static int run(const struct arguments *arguments)
 
 static const struct option options[] = {
     {"--exact", NULL, "count every access instead of sampling; several times slower"},
+    {"--with", "TOOL", "trace an ordinary -g binary with perf or valgrind instead"},
     OPTION_BUILD_DIR,
     OPTION_DB,
     OPTION_JOBS,
@@ -102,7 +106,7 @@ static const struct option options[] = {
 
 const struct command record_command = {
     .name = "record",
-    .usage = "[--exact] -- PROGRAM ARGS",
+    .usage = "[--exact | --with TOOL] -- PROGRAM ARGS",
     .summary = "Run a program built with 'cachefit cc', and add its profile to the database.",
     .details =
         "Every traced process that the program starts is recorded too. Input, output and exit\n"

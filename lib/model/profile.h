@@ -52,6 +52,7 @@ struct heap_step {
 struct run {
     const char *command;
     bool exact;
+    uint64_t samples; /* if it was imported from sparse samples; its bursts are then made up */
     double seconds;
     VEC(struct probe) probes;
     VEC(struct burst) bursts;           /* by start time */

@@ -94,7 +94,7 @@ static void print_hot_lines(struct text *out, const struct report *report,
         uint32_t *id =
             map_slot(out->arena, &ids,
                      hash_string(line->place.line, line->place.file ? line->place.file : ""));
-        if (*id == NONE) {
+        if (*id >= lines.len) {
             *id = (uint32_t)lines.len;
             PUSH(out->arena, lines, (struct line_usage){.place = line->place});
         }

@@ -4,6 +4,8 @@
 
 #include <inttypes.h>
 
+enum { FEW_SAMPLES = 1000 };
+
 /* Fewer lines than this saved per use are not worth a sentence. */
 static const double least_lines_saved = 0.05;
 
@@ -195,6 +197,17 @@ static void print_basis(struct text *out, const struct report *report)
                     is_large ? "MB" : "KB");
     }
     text_printf(out, " %u-byte lines.\n", machine->line_size);
+    uint64_t samples = 0;
+    EACH (const struct run, run, report->profile->runs)
+        samples += run->samples;
+    if (samples)
+        text_printf(out,
+                    "%s are sparse samples: which fields go together is estimated from them, and "
+                    "misses are rough.\n%s",
+                    count_words(out->arena, (double)samples),
+                    samples < FEW_SAMPLES
+                        ? "That is too few to trust more than the hottest fields.\n"
+                        : "");
 }
 
 const char *basis_words(struct arena *arena, const struct report *report)

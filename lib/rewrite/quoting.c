@@ -35,7 +35,8 @@ static unsigned treatment_at(struct editor *editor, const struct token *first,
     unsigned found = 0;
     uint32_t argument = 0;
     bool is_alone = token > first && token_in(token[-1], "( ,") && token_in(token[1], ") ,");
-    for (int nesting = 0; token-- > first && (nesting || !token_is(*token, ";"));) {
+    for (int nesting = 0; token > first && (nesting || !token_is(token[-1], ";"));) {
+        token--;
         nesting -= token_nesting(*token);
         argument += !nesting && token_is(*token, ",");
         if (nesting >= 0)

@@ -19,7 +19,9 @@ char byte_before(struct editor *editor, struct spelling at)
     const char *bytes = source_text(editor->program, at.file)->bytes;
     while (at.offset && isspace((unsigned char)bytes[at.offset - 1]))
         at.offset--;
-    return at.offset ? bytes[at.offset - 1] : (char)0;
+    if (!at.offset)
+        return 0;
+    return bytes[at.offset - 1];
 }
 
 struct token find_stop(struct editor *editor, struct spelling from, const char *stops,

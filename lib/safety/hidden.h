@@ -62,7 +62,7 @@ void declare_local(struct hidden *h, struct token name, struct guess guess);
 bool has_positional_values(const struct token *token, int array_depth);
 void judge_hidden_tokens(struct hidden *h, const struct token *token);
 /* The same for what a split or a pool would break; it needs the locals that the above finds. */
-void judge_hidden_lives(struct hidden *h, const struct token *token);
+void judge_hidden_lives(struct hidden *h, const struct token *first);
 /* Fields that the definitions of macros name where no compiled use shows whose they are. */
 void judge_unused_macros(struct analysis *a, const struct names *names);
 /* Calls in compiled text of macros that drop an argument, or that use its bytes elsewhere. */

@@ -252,6 +252,7 @@ static bool load_run(struct loader *loader, sqlite3_stmt *row)
         loader->profile->usage = NEW(program->arena, struct usage, program->records.len);
     struct run run = {.command = sql_text(program->arena, row, 1),
                       .exact = number_at(row, 2),
+                      .samples = (uint64_t)sqlite3_column_int64(row, 6),
                       .seconds = sqlite3_column_double(row, 3),
                       .accesses = sqlite3_column_double(row, 4)};
     load_types(loader);
@@ -303,8 +304,9 @@ bool store_load_profile(struct store *store, struct program *program, struct pro
 {
     *profile = (struct profile){0};
     struct loader loader = {store, program, .profile = profile};
-    sqlite3_stmt *rows = sql_prepare(store, "SELECT id, command, exact, seconds, accesses, format"
-                                            " FROM runs ORDER BY command, accesses, seconds");
+    sqlite3_stmt *rows =
+        sql_prepare(store, "SELECT id, command, exact, seconds, accesses, format, samples"
+                           " FROM runs ORDER BY command, accesses, seconds, identity");
     bool ok = true, skips_old = has_current_run(&loader);
     while (ok && sql_step(store, rows)) {
         loader.run = sqlite3_column_int64(rows, 0);

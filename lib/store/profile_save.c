@@ -134,9 +134,10 @@ bool store_add_run(struct store *store, const struct program *program, const str
         return false;
     struct saver saver = {.store = store, .program = program};
     remove_orphans(&saver);
-    sqlite3_stmt *add = sql_prepare(store, "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?)");
-    sql_run(store, add, "suddu", run->command, (uint32_t)run->exact, run->seconds, run->accesses,
-            (uint32_t)SAMPLE_FORMAT);
+    sqlite3_stmt *add =
+        sql_prepare(store, "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, random())");
+    sql_run(store, add, "suddui", run->command, (uint32_t)run->exact, run->seconds, run->accesses,
+            (uint32_t)SAMPLE_FORMAT, (int64_t)run->samples);
     sqlite3_finalize(add);
     saver.run = sqlite3_last_insert_rowid(store->db);
     save_types(&saver, usage);
