@@ -8,13 +8,14 @@ extern const struct command scan_command;
 extern const struct command cc_command;
 extern const struct command record_command;
 extern const struct command import_command;
+extern const struct command merge_command;
 extern const struct command advise_command;
 extern const struct command rewrite_command;
 extern const struct command check_command;
 
 static const struct command *const commands[] = {
-    &tune_command,   &scan_command,   &cc_command,      &record_command,
-    &import_command, &advise_command, &rewrite_command, &check_command,
+    &tune_command,  &scan_command,   &cc_command,      &record_command, &import_command,
+    &merge_command, &advise_command, &rewrite_command, &check_command,
 };
 
 static void print_overview(FILE *out)

@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "model/layout.h"
 #include "store/sample.h"
+#include "store/schema.h"
 #include "store/sql.h"
 
 #include <inttypes.h>
@@ -115,25 +116,13 @@ static void save_heap(struct saver *saver, const struct run *run)
     sqlite3_finalize(add);
 }
 
-/* A user may delete a row of `runs`; the rest of that run must not be taken for the next one's. */
-static void remove_orphans(struct saver *saver)
-{
-    static const char *const tables[] = {"run_types", "instances", "counts",     "co_access",
-                                         "probes",    "bursts",    "allocations"};
-    for (size_t i = 0; i < COUNT(tables); i++)
-        sql_script(saver->store,
-                   arena_printf(&saver->scratch,
-                                "DELETE FROM %s WHERE run NOT IN (SELECT id FROM runs)",
-                                tables[i]));
-}
-
 bool store_add_run(struct store *store, const struct program *program, const struct run *run,
                    const struct usage *usage)
 {
     if (!store_begin(store))
         return false;
     struct saver saver = {.store = store, .program = program};
-    remove_orphans(&saver);
+    remove_orphans(store);
     sqlite3_stmt *add =
         sql_prepare(store, "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, random())");
     sql_run(store, add, "suddui", run->command, (uint32_t)run->exact, run->seconds, run->accesses,

@@ -1,5 +1,7 @@
 #include "store/schema.h"
 
+#include "store/sql.h"
+
 #define OF_RUN "(run INTEGER NOT NULL REFERENCES runs,"
 
 const char profile_schema[] =
@@ -29,3 +31,16 @@ const char profile_schema[] =
     "CREATE VIEW field_counts AS SELECT t.name AS type, t.file, field, sum(reads) AS reads,"
     " sum(writes) AS writes FROM counts JOIN run_types t USING (run, type)"
     " GROUP BY t.name, t.file, field;";
+
+const char *const run_tables[] = {"run_types", "instances", "counts",      "co_access",
+                                  "probes",    "bursts",    "allocations", NULL};
+
+void remove_orphans(struct store *store)
+{
+    struct arena scratch = {0};
+    for (const char *const *table = run_tables; *table; table++)
+        sql_script(store,
+                   arena_printf(&scratch, "DELETE FROM %s WHERE run NOT IN (SELECT id FROM runs)",
+                                *table));
+    arena_free(&scratch);
+}

@@ -49,7 +49,7 @@ static bool check_version(struct store *store)
     return true;
 }
 
-struct store *store_open(const char *path)
+static struct store *open_with(const char *path, int flags)
 {
     struct store *store = calloc(1, sizeof *store + strlen(path) + 1);
     if (!store) {
@@ -57,17 +57,28 @@ struct store *store_open(const char *path)
         return NULL;
     }
     store->path = memcpy(store + 1, path, strlen(path) + 1);
-    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
+
     bool ok = sqlite3_open_v2(path, &store->db, flags, NULL) == SQLITE_OK ||
               fail("cannot open the database '%s': %s", path, sqlite3_errmsg(store->db));
     if (ok) {
         sqlite3_busy_timeout(store->db, BUSY_MILLISECONDS);
-        ok = (!is_empty(store) || create_tables(store)) && check_version(store);
+        ok = (!(flags & SQLITE_OPEN_CREATE) || !is_empty(store) || create_tables(store)) &&
+             check_version(store);
     }
     if (ok)
         return store;
     store_close(store);
     return NULL;
+}
+
+struct store *store_open(const char *path)
+{
+    return open_with(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE);
+}
+
+struct store *store_open_to_read(const char *path)
+{
+    return open_with(path, SQLITE_OPEN_READONLY);
 }
 
 void store_close(struct store *store)

@@ -8,6 +8,7 @@ struct store;
 
 /* Opens the database, creating it if need be. NULL if it is damaged, foreign or too new. */
 struct store *store_open(const char *path);
+struct store *store_open_to_read(const char *path);
 /* Rolls back an open transaction. NULL is fine. */
 void store_close(struct store *store);
 
