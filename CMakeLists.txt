@@ -23,6 +23,7 @@ pkg_check_modules(DW REQUIRED IMPORTED_TARGET libdw libelf)
 
 add_subdirectory(lib)
 add_subdirectory(tool)
+include(cmake/Install.cmake)
 
 include(CTest)
 if(BUILD_TESTING)
