@@ -117,6 +117,10 @@ double advisor_least_saving(const struct advisor *advisor)
 
 struct chains advisor_chains(struct arena *arena, const struct advisor *advisor, uint32_t record)
 {
+    /* Two sparse samples in a row are not one step along a link. */
+    EACH (const struct run, run, advisor->evidence->profile.runs)
+        if (run->samples)
+            return (struct chains){.field = NONE};
     return chains_find(arena, &advisor->sample, record, &advisor->evidence->verdicts[record].life,
                        advisor->usage[record].fields);
 }

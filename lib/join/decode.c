@@ -80,6 +80,19 @@ static size_t disassemble(const struct decoder *decoder, const struct segment *s
                                  segment->size - offset, address, text, room);
 }
 
+/* Whether the function starts with `push rbp; mov rbp, rsp`, after `endbr64` if it has one. */
+static bool keeps_frame(const struct binary *binary, const struct segment *segment,
+                        uint64_t address)
+{
+    const struct symbol *function = symbol_at(&binary->functions, address);
+    if (!function || function->start < segment->start ||
+        function->start + 8 > segment->start + segment->size)
+        return false;
+    const uint8_t *code = segment->bytes + (function->start - segment->start);
+    code += memcmp(code, "\xf3\x0f\x1e\xfa", 4) == 0 ? 4 : 0;
+    return memcmp(code, "\x55\x48\x89\xe5", 4) == 0;
+}
+
 struct instruction decode(const struct decoder *decoder, const struct binary *binary,
                           uint64_t address)
 {
@@ -106,6 +119,8 @@ struct instruction decode(const struct decoder *decoder, const struct binary *bi
     found.is_branch = *name == 'j' || one_of(name, "call ret");
     if (found.has_operand) {
         read_address(open + 1, &found);
+        if (starts_with(open, "[rbp") && keeps_frame(binary, segment, address))
+            found.base = BASE_STACK;
         found.width = width_in(text);
         found.access = access_in(name, text, open);
     }
