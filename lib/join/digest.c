@@ -114,6 +114,9 @@ static void keep(struct digest *d, struct kept_record record)
 static void take_record(void *context, const struct trace_record *record)
 {
     struct digest *d = context;
+    /* A page fault on fetching code is no access to data. */
+    if (record->address && record->address == record->ip)
+        return;
     uint32_t id = spot_of(d, record);
     struct spot *spot = &d->spots.at[id];
     double period = (double)MAX(record->period, 1), weight = period * MAX(record->latency, 1);

@@ -227,7 +227,7 @@ static bool check_fit(const struct importer *im, const struct binary *given)
         return fail("the trace has no access by %s%s", name,
                     given ? ": it is of another binary, or --base is wrong"
                           : "; name the program with --binary, and build it with -g");
-    /* Page faults also come from fetching code, and samples may skid. */
+    /* Samples may skid. */
     return (double)fitting >=
                (im->digest->sink.totals.is_sampled ? 0.4 : least_fit) * (double)exact ||
            fail("the trace does not fit %s: it is of another binary or an older build; record it "

@@ -195,6 +195,16 @@ class ImportTest(ProjectTest):
         self.assertAlmostEqual(slow["reads"] / slow["writes"],
                                10 * plain["reads"] / plain["writes"], delta=0.1)
 
+    def test_faults_on_code_are_not_accesses(self):
+        self.trace_driver("gcc", "-O2", "-g")
+        plain = self.cachefit("import", self.write_perf(101)).stdout.splitlines()[1]
+        code = range(self.bias + 0x1000, self.bias + 0x1800)
+        self.write("perf.txt", self.read("perf.txt") + "".join(
+            f"7/7 9.000000: 1 page-faults:u: {ip:x} 1e05080021 |OP N/A|BLK  N/A {ip:x}\n"
+            for ip in code))
+        result = self.cachefit("import", "perf.txt")
+        self.assertEqual((result.stdout.splitlines()[1], result.stderr), (plain, ""))
+
     def test_record_with_valgrind(self):
         self.trace_driver("gcc", "-O2", "-g")
         result = self.cachefit("record", "--with", "valgrind", "--", "./app")
