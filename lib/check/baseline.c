@@ -96,6 +96,16 @@ static strings read_names(struct reader *r, const cJSON *value, const char *key)
     return names;
 }
 
+/* A formatter may have sorted the keys. Bit-fields that share an offset keep the file's order. */
+static void insert_by_offset(struct arena *arena, struct hot_struct *hot, struct known_field field)
+{
+    PUSH(arena, hot->fields, field);
+    size_t at = hot->fields.len - 1;
+    for (; at && hot->fields.at[at - 1].offset > field.offset; at--)
+        hot->fields.at[at] = hot->fields.at[at - 1];
+    hot->fields.at[at] = field;
+}
+
 static void read_fields(struct reader *r, const cJSON *fields, struct hot_struct *hot)
 {
     const cJSON *item;
@@ -113,7 +123,7 @@ static void read_fields(struct reader *r, const cJSON *fields, struct hot_struct
                                   : numbers[1];
         struct known_field field = {arena_strdup(r->arena, item->string), numbers[0], numbers[1],
                                     numbers[2], numbers[3]};
-        PUSH(r->arena, hot->fields, field);
+        insert_by_offset(r->arena, hot, field);
     }
 }
 

@@ -90,6 +90,11 @@ class Check(ProjectTest):
         self.cachefit("check", "--update")
         self.assertEqual(self.read(BASELINE), text)
 
+    def test_the_order_of_keys_does_not_matter(self):
+        plain = self.cachefit("check")
+        self.write(BASELINE, json.dumps(json.loads(self.read(BASELINE)), sort_keys=True))
+        self.assertEqual(self.cachefit("check").stdout, plain.stdout)
+
     def test_harmful_edits(self):
         for old, new, rule, field, *more in HARMFUL:
             with self.subTest(new or more or old):
