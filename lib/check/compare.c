@@ -5,8 +5,9 @@
 
 #include <inttypes.h>
 
-/* A field has turned hot if it is in this share of its struct's uses. */
-static const double least_new_heat = 0.2;
+/* A field has turned hot if it is in this share of its struct's uses. That is twice what puts a
+ * group in the baseline, so that the noise of sampling alone does not take a field across. */
+static const double least_new_heat = 0.1;
 
 struct comparison {
     struct arena *arena;
