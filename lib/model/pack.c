@@ -18,6 +18,7 @@ static const struct table tables[] = {
     TABLE(sources, source, 1, {AT(source, path)}),
     TABLE(skipped, skipped, 1, {AT(skipped, range.file)}),
     TABLE(errors, parse_error, 2, {AT(parse_error, place.file), AT(parse_error, message)}),
+    TABLE(lookups, source, 1, {AT(source, path)}),
     TABLE(chunks, chunk, 0, {0}),
     TABLE(types, type, 1, {AT(type, tag)}),
     TABLE(records, record, 3, {AT(record, name), AT(record, tag), AT(record, place.file)}),

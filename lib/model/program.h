@@ -68,7 +68,9 @@ struct program {
     VEC(struct source) sources;
     VEC(struct skipped) skipped;
     VEC(struct parse_error) errors;
-    VEC(struct chunk) chunks; /* of a single unit only */
+    /* Of a single unit only. */
+    VEC(struct chunk) chunks;
+    VEC(struct source) lookups; /* paths where a header was looked for; see scan_lookup_hash */
 
     VEC(struct type) types;
     VEC(struct record) records;

@@ -29,4 +29,7 @@ bool scan_units(const struct scan_request *request);
 /* Changes when anything but the sources would change the command's facts. */
 uint64_t scan_command_hash(const struct compile_command *command, const char *root);
 
+/* Tells which file a path leads to today: 0 for none. */
+uint64_t scan_lookup_hash(const char *path);
+
 #endif

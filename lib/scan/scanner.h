@@ -34,6 +34,8 @@ struct scanner {
     CXTranslationUnit unit;
     const char *directory;
     bool is_c89;
+    strings include_folders;
+    struct map looked_at;
 
     /* By the identity of libclang's object. */
     struct map file_ids, type_ids, record_ids, field_indexes, node_ids, walked;
@@ -71,6 +73,10 @@ bool is_in_macro_body(CXSourceLocation location);
 bool is_in_project(struct scanner *s, CXCursor cursor);
 /* The source text from the location's token on; "" for a pasted token. */
 const char *text_at(struct scanner *s, CXSourceLocation location);
+
+/* lookups.c */
+void note_include_folders(struct scanner *s, const strings *flags);
+void note_lookups(struct scanner *s, CXCursor directive);
 
 /* types.c */
 uint32_t type_of(struct scanner *s, CXType type);

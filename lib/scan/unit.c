@@ -91,6 +91,8 @@ static enum CXChildVisitResult visit_top_level(CXCursor cursor, CXCursor parent,
     struct scanner *s = data;
     if (clang_isDeclaration(cursor.kind) && is_in_project(s, cursor))
         walk_top_level(s, cursor);
+    else if (cursor.kind == CXCursor_InclusionDirective && is_in_project(s, cursor))
+        note_lookups(s, cursor);
     return CXChildVisit_Continue;
 }
 
@@ -112,6 +114,9 @@ void scan_unit(struct program *unit, const struct compile_command *command,
                         .is_c89 = command_is_c89(command)};
     struct place whole_file = {program_intern(unit, command->file), 0, 0};
     PUSH(s.arena, unit->units, (struct unit){.file = whole_file.file});
+
+    strings flags = command_parse_flags(s.arena, command);
+    note_include_folders(&s, &flags);
 
     const char *flag = command_unsupported_flag(command);
     if (flag)

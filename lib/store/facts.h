@@ -9,7 +9,8 @@ struct stored_unit {
     struct compile_command command;
     uint64_t command_hash;
     const char *origin; /* the compile_commands.json that it came from, or "" */
-    /* One line per file read, "HASH PATH"; empty if the unit must be scanned again. */
+    /* "HASH PATH" for each file read and "HASH?PATH" for each place where a header was looked for,
+     * a line each; empty if the unit must be scanned again. */
     const char *inputs;
     struct text packed; /* its facts, compressed; loaded only by store_load_facts */
 };

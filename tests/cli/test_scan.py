@@ -108,6 +108,42 @@ class ScanTest(ProjectTest):
         self.assertIn("1 of 2 files", self.cachefit("scan", "one.c", "two.c").stdout)
         self.assertEqual(self.size_of("s"), 8)
 
+    def test_a_header_that_now_hides_another_is_seen(self):
+        self.write("late/s.h", "struct s { int a; };\n")
+        self.write("main.c", '#include "s.h"\nstruct s s;\n')
+        self.cachefit("scan", "main.c", "--", "-I", "early", "-Ilate")
+        self.write("early/other.h", "")
+        self.assertIn("0 of 1 files", self.cachefit("scan").stdout)
+        for size, name in (8, "early/s.h"), (12, "s.h"):
+            self.write(name, f"struct s {{ char a[{size}]; }};\n")
+            self.cachefit("scan")
+            self.assertEqual(self.size_of("s"), size)
+
+    def test_a_link_that_is_pointed_elsewhere_is_followed(self):
+        self.write("main.c", '#include "arch/s.h"\nstruct s s;\n')
+        for size in 4, 8:
+            self.write(f"arch{size}/s.h", f"struct s {{ char a[{size}]; }};\n")
+            self.run_program("ln", "-sfn", f"arch{size}", "arch")
+            self.cachefit("scan", "main.c")
+            self.assertEqual(self.size_of("s"), size)
+
+    def test_commands_as_builds_write_them(self):
+        self.write("main.c", "struct s { char a[SIZE]; long b; } s;\nint main(void) { }\n")
+        self.write("flags.rsp", "-DSIZE=24\n")
+        entry = {"directory": ".", "file": "main.c", "command": "ccache gcc @flags.rsp -c main.c"}
+        self.write("compile_commands.json", json.dumps([
+            {**entry, "command": "clang -cc1 -triple x86_64-pc-linux-gnu -x c main.c"},
+            entry, entry]))
+        self.assertIn("1 of 1 files", self.cachefit("scan").stdout)
+        self.assertEqual(self.size_of("s"), 32)
+
+    def test_a_crash_of_the_parser_costs_one_file(self):
+        self.write("good.c", "struct s { int a; } s;\n")
+        self.write("bad.c", "int deep = " + "!" * 200000 + "1;\n")
+        self.assertRegex(self.cachefit("scan", "bad.c", "good.c", status=2).stderr,
+                         "bad.c: error: .*(crashed|cannot parse)")
+        self.assertEqual(self.size_of("s"), 4)
+
     def test_flags_decide_the_layout(self):
         self.write("main.c", "enum e { A }; struct s { enum e kind; char name[LENGTH]; } s;\n")
         self.cachefit("scan", "main.c", "--", "-DLENGTH=4")
