@@ -40,7 +40,6 @@ add_stage(safety USES model)
 
 add_stage(advise USES model)
 
-
 add_stage(check USES advise scan)
 
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedText.cmake)

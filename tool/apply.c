@@ -1,6 +1,7 @@
 #include "apply.h"
 
 #include "base/path.h"
+#include "rewrite/journal.h"
 #include "rewrite/output.h"
 
 #include <unistd.h>
@@ -145,7 +146,7 @@ static bool drop_refused(struct project *project, plans *plans, struct rewrite *
 
 static bool write_in_place(const struct program *program, const struct rewrite *rewrite)
 {
-    if (!rewrite_write_in_place(program, rewrite))
+    if (!journal_replace(program->arena, program->root, rewrite))
         return false;
     for (size_t i = 0; isatty(STDERR_FILENO) && i < rewrite->files.len; i++)
         note("%s %s", rewrite->files.at[i].before ? "changed" : "added",

@@ -7,6 +7,7 @@
 #include "base/process.h"
 #include "model/link.h"
 #include "model/pack.h"
+#include "rewrite/journal.h"
 #include "safety/safety.h"
 #include "scan/scan.h"
 
@@ -29,8 +30,11 @@ static bool is_input_current(struct update *update, const char *line, size_t len
         char *path;
         uint64_t hash = strtoull(arena_copy(&scratch, line, length), &path, 16);
         struct text content;
-        *verdict = *path && file_try_read(&scratch, path + 1, &content) &&
-                   hash_bytes(0, content.bytes, content.len) == hash;
+        if (*path == '?')
+            *verdict = scan_lookup_hash(path + 1) == hash;
+        else
+            *verdict = *path && file_try_read(&scratch, path + 1, &content) &&
+                       hash_bytes(0, content.bytes, content.len) == hash;
         arena_free(&scratch);
     }
     return *verdict;
@@ -60,6 +64,8 @@ static bool keep_facts(void *context, size_t index, const struct text *facts)
     for (size_t i = 0; ok && !scanned.errors.len && i < scanned.sources.len; i++)
         text_printf(&inputs, "%016" PRIx64 " %s\n", scanned.sources.at[i].hash,
                     scanned.sources.at[i].path);
+    EACH (const struct source, lookup, scanned.lookups)
+        text_printf(&inputs, "%" PRIx64 "?%s\n", lookup->hash, lookup->path);
     unit->inputs = arena_strdup(update->arena, text_string(&inputs));
     unit->packed = store_pack_facts(update->arena, facts);
     arena_free(&scratch);
@@ -142,7 +148,8 @@ static bool open_project(struct project *project, const struct arguments *argume
     uint64_t jobs = processor_count();
     *project = (struct project){
         .program = {.arena = arguments->arena, .root = path_current(arguments->arena)}};
-    if (!option_number(arguments, "-j", 1, MAX_JOBS, &jobs))
+    if (!option_number(arguments, "-j", 1, MAX_JOBS, &jobs) ||
+        !journal_recover(arguments->arena, project->program.root))
         return false;
     project->jobs = (unsigned)jobs;
     project->store = store_open(database ? database : DEFAULT_DATABASE);

@@ -98,23 +98,21 @@ bool write_all(int descriptor, const void *bytes, size_t size)
     return true;
 }
 
-const char *file_stage(struct arena *arena, const char *path, const void *bytes, size_t size)
+bool file_create_like(const char *path, const char *model, const void *bytes, size_t size)
 {
-    const char *staged = arena_printf(arena, "%s/.%s.cachefit-%d", path_folder(arena, path),
-                                      path_name(path), (int)getpid());
-    unlink(staged);
-    int descriptor = open(staged, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    unlink(path);
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     struct stat old;
     bool ok = descriptor >= 0 &&
-              (stat(path, &old) != 0 || fchmod(descriptor, old.st_mode & 07777) == 0) &&
+              (stat(model, &old) != 0 || fchmod(descriptor, old.st_mode & 07777) == 0) &&
               write_all(descriptor, bytes, size) && fsync(descriptor) == 0;
     if (!ok) {
-        fail("cannot write '%s': %s", path, strerror(errno));
-        unlink(staged);
+        fail("cannot write '%s': %s", model, strerror(errno));
+        unlink(path);
     }
     if (descriptor >= 0)
         close(descriptor);
-    return ok ? staged : NULL;
+    return ok;
 }
 
 /* A device or a pipe must be written to, not replaced. */
@@ -136,10 +134,12 @@ bool file_write(const char *path, const void *bytes, size_t size)
 
     struct arena scratch = {0};
     const char *target = path_resolve(&scratch, NULL, path);
-    const char *staged = file_stage(&scratch, target, bytes, size);
-    bool ok = staged && (rename(staged, target) == 0 ||
-                         fail("cannot replace '%s': %s", path, strerror(errno)));
-    if (staged && !ok)
+    const char *staged = arena_printf(&scratch, "%s/.%s.cachefit-%d", path_folder(&scratch, target),
+                                      path_name(target), (int)getpid());
+    bool ok =
+        file_create_like(staged, target, bytes, size) &&
+        (rename(staged, target) == 0 || fail("cannot replace '%s': %s", path, strerror(errno)));
+    if (!ok)
         unlink(staged);
     arena_free(&scratch);
     return ok;

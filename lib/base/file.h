@@ -17,9 +17,8 @@ bool file_read_utf8(struct arena *arena, const char *path, struct text *content)
 /* Writes all of the bytes to a descriptor; on failure, errno says why. */
 bool write_all(int descriptor, const void *bytes, size_t size);
 
-/* Writes a temporary file beside `path`, with the mode of the file that is there. Returns its
- * name, for the caller to rename or remove, or NULL. */
-const char *file_stage(struct arena *arena, const char *path, const void *bytes, size_t size);
+/* Writes a file through to the disk that is to replace `model`, and so gets its mode. */
+bool file_create_like(const char *path, const char *model, const void *bytes, size_t size);
 
 /* Replaces the file whole or not at all. */
 bool file_write(const char *path, const void *bytes, size_t size);

@@ -10,7 +10,4 @@ struct text rewrite_diff(const struct program *program, const struct rewrite *re
 bool rewrite_write_copies(const struct program *program, const struct rewrite *rewrite,
                           const char *folder);
 
-/* Replaces the sources, once all of the new files are safely on disk. */
-bool rewrite_write_in_place(const struct program *program, const struct rewrite *rewrite);
-
 #endif

@@ -6,8 +6,10 @@
 
 static bool report(struct store *store, const char *cause)
 {
+    bool is_damaged = strstr(cause, "malformed") || strstr(cause, "damaged");
     if (!store->failed)
-        fail("cannot use the database '%s': %s", store->path, cause);
+        fail("cannot use the database '%s': %s%s", store->path, cause,
+             is_damaged ? "; restore it, or move it away and record again" : "");
     store->failed = true;
     return false;
 }
