@@ -3,9 +3,11 @@
 #include "advise/affinity.h"
 #include "base/json.h"
 #include "base/path.h"
+#include "report/words.h"
 #include "store/profile.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 
 bool import_digest(struct project *project, struct digest *digest,
@@ -56,9 +58,12 @@ static bool report(const struct arguments *arguments, const struct trace_totals 
         print_json(&out, totals, shares);
         return write_result(arguments, &out);
     }
-    text_printf(&out, "%s: %llu records, %llu reads, %llu writes\n", totals->format,
-                (unsigned long long)totals->records, (unsigned long long)totals->reads,
-                (unsigned long long)totals->writes);
+    text_printf(&out, "%s: %" PRIu64 " record%s", totals->format, totals->records,
+                plural(totals->records));
+    if (totals->reads || totals->writes)
+        text_printf(&out, ", %" PRIu64 " read%s, %" PRIu64 " write%s", totals->reads,
+                    plural(totals->reads), totals->writes, plural(totals->writes));
+    text_puts(&out, "\n");
     if (shares)
         text_printf(&out, "%s\n", shares_words(arguments->arena, shares));
     return write_result(arguments, &out);
@@ -98,6 +103,7 @@ static int run(const struct arguments *arguments)
     struct project project;
     if (!project_open(&project, arguments, NULL))
         return STATUS_FAILED;
+    options.trace = path;
     struct digest digest;
     struct shares shares;
     digest_start(arguments->arena, &digest);

@@ -42,6 +42,9 @@ static bool trace_with_valgrind(const struct arguments *arguments, struct digest
     close(ends[0]);
     if (is_started)
         *outcome = process_wait(id);
+    if (is_started && !ok)
+        note("an older Valgrind stops at debug information that it cannot read; build with "
+             "-gdwarf-4 and without -gsplit-dwarf");
     return ok;
 }
 

@@ -352,6 +352,34 @@ static bool steps_by(const struct importer *im, const struct meaning *meaning,
            (!has_addresses(spot) || (spot->stride && spot->stride % size == 0));
 }
 
+static bool bases_overlap(const struct importer *im, const struct meaning *a,
+                          const struct meaning *b)
+{
+    const struct spot *one = spot_of(im, a), *other = spot_of(im, b);
+    uint64_t gap = (uint64_t)(a->instruction.displacement - b->instruction.displacement);
+    return !has_addresses(one) || !has_addresses(other) ||
+           (one->lowest <= other->highest + gap && other->lowest + gap <= one->highest);
+}
+
+/* The support for a base that simply points at an object, of another struct than `rival`. Nodes
+ * from malloc lie a multiple of 16 bytes apart, so they step like an array of any small struct. */
+static int unshifted_support(const struct importer *im, const struct meaning *meaning,
+                             uint32_t rival)
+{
+    int best = 0;
+    EACH (const struct reach, reach, meaning->reaches) {
+        if (reach->record == rival || !score_of(im, meaning, reach))
+            continue;
+        int support = 0;
+        EACH (const struct meaning, other, im->meanings)
+            if (shares_base(meaning, other) && bases_overlap(im, meaning, other) &&
+                (uint64_t)other->instruction.displacement < record_at(im, reach->record)->size)
+                support += support_of(im, other, reach->record, 0);
+        best = MAX(best, support);
+    }
+    return best;
+}
+
 static void by_shift(struct importer *im, struct meaning *meaning, int least_support)
 {
     const struct reach *best = NULL;
@@ -373,7 +401,9 @@ static void by_shift(struct importer *im, struct meaning *meaning, int least_sup
             is_tied |= reach->record != best->record || reach->offset != best->offset;
         }
     }
-    if (best && !is_tied && best_support >= least_support)
+    if (best && !is_tied && best_support >= least_support &&
+        (spot_of(im, meaning)->stride == record_at(im, best->record)->size ||
+         unshifted_support(im, meaning, best->record) < MIN(best_support, SUPPORT_OF_TWO)))
         settle(meaning, best->record, best->offset, false);
 }
 

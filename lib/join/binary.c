@@ -132,6 +132,16 @@ static void load_code(struct arena *arena, Elf *elf, struct binary *binary)
     }
 }
 
+static const char *build_id_of(struct arena *arena, Dwfl_Module *module)
+{
+    const unsigned char *bytes;
+    GElf_Addr address;
+    struct text hex = {.arena = arena};
+    for (int i = 0, count = dwfl_module_build_id(module, &bytes, &address); i < count; i++)
+        text_printf(&hex, "%02x", bytes[i]);
+    return text_string(&hex);
+}
+
 bool binary_open(struct program *program, const char *path, struct binary *binary)
 {
     static const Dwfl_Callbacks callbacks = {.find_debuginfo = dwfl_standard_find_debuginfo,
@@ -148,6 +158,7 @@ bool binary_open(struct program *program, const char *path, struct binary *binar
         binary_close(binary);
         return false;
     }
+    binary->build_id = build_id_of(program->arena, module);
     binary->is_movable = header.e_type == ET_DYN;
     binary->is_x86 = header.e_machine == EM_X86_64;
     load_code(program->arena, elf, binary);

@@ -24,7 +24,7 @@ struct symbol {
 typedef VEC(struct symbol) symbols;
 
 struct binary {
-    const char *path;
+    const char *path, *build_id; /* the second in hex; "" if it has none */
     bool is_movable, is_x86, has_lines, has_project_lines;
     VEC(struct segment) code;
     VEC(struct line_row) rows;  /* by address */

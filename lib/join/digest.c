@@ -15,6 +15,10 @@ static void take_mapping(void *context, const struct trace_mapping *mapping)
 {
     struct digest *d = context;
     uint32_t file = file_named(d, mapping->path);
+    if (mapping->kind == MAPPING_BUILD) {
+        d->files.at[file].build_id = arena_strdup(d->arena, mapping->build_id);
+        return;
+    }
     if (mapping->kind == MAPPING_BIAS) {
         d->files.at[file].bias = mapping->start;
         d->files.at[file].has_bias = true;

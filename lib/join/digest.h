@@ -30,7 +30,7 @@ struct kept_record {
 };
 
 struct loaded_file {
-    const char *path;
+    const char *path, *build_id; /* the second is NULL if the trace gives none */
     uint64_t bias;
     bool has_bias;
 };

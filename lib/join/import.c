@@ -162,12 +162,16 @@ static struct shares shares_of(const struct importer *im)
                            by_standing[FOREIGN]};
 }
 
-static void warn_if_stale(const struct importer *im, const struct binary *binary)
+static void warn_if_stale(const struct importer *im, const struct binary *binary, const char *trace)
 {
     struct stat built, source;
     struct map seen = {0};
     if (stat(binary->path, &built) != 0)
         return;
+    if (trace && binary->has_project_lines && stat(trace, &source) == 0 &&
+        source.st_mtime < built.st_mtime)
+        warn("'%s' is newer than the trace; if it was built anew, the counts may be wrong",
+             binary->path);
     EACH (const struct meaning, meaning, im->meanings) {
         const char *file = meaning->binary == binary ? meaning->place.file : NULL;
         if (file && map_add(im->arena, &seen, (uintptr_t)file) && stat(file, &source) == 0 &&
@@ -212,7 +216,7 @@ bool join_import(struct program *program, struct digest *digest,
     }
     EACH (struct binary *const, binary, im.binaries) {
         if (ok)
-            warn_if_stale(&im, *binary);
+            warn_if_stale(&im, *binary, options->trace);
         binary_close(*binary);
     }
     decoder_close(&im.decoder);

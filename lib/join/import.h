@@ -6,6 +6,7 @@
 #include "join/join.h"
 
 struct import_options {
+    const char *trace;  /* its file, or NULL */
     const char *binary; /* NULL if the trace is to name its files */
     uint64_t base;      /* where that was loaded */
     bool has_base;

@@ -226,7 +226,9 @@ static bool check_fit(const struct importer *im, const struct binary *given)
     if (!placed)
         return fail("the trace has no access by %s%s", name,
                     given ? ": it is of another binary, or --base is wrong"
-                          : "; name the program with --binary, and build it with -g");
+                          : ". Trace the program itself, not a script, for a second or more; build "
+                            "it with -g from the scanned sources; and give 'import' a --binary if "
+                            "the trace names none");
     /* Samples may skid. */
     return (double)fitting >=
                (im->digest->sink.totals.is_sampled ? 0.4 : least_fit) * (double)exact ||
@@ -248,6 +250,23 @@ static bool check_layouts(const struct importer *im)
     return true;
 }
 
+/* perf pads or cuts an id to 20 bytes. */
+static bool check_build_ids(const struct importer *im, const struct binary *given)
+{
+    EACH (struct binary *const, binary, im->binaries)
+        EACH (const struct loaded_file, file, im->digest->files) {
+            const char *path = (*binary)->path, *own = (*binary)->build_id;
+            bool is_it = *binary == given ? equal(path_name(file->path), path_name(path))
+                                          : equal(file->path, path);
+            if (is_it && file->build_id && (*binary)->has_project_lines &&
+                !starts_with(own, file->build_id) && !starts_with(file->build_id, own))
+                return fail("'%s' is stale: the trace is of another build of it, with the ID %s; "
+                            "record again, or name that build with --binary",
+                            path, file->build_id);
+        }
+    return true;
+}
+
 bool locate_spots(struct importer *im, const struct import_options *options)
 {
     const struct binary *given = options->binary ? open_binary(im, options->binary) : NULL;
@@ -264,7 +283,7 @@ bool locate_spots(struct importer *im, const struct import_options *options)
         place_at_bias(im, given, given->is_movable ? bias : 0);
     }
     decode_spots(im, 0);
-    if (!check_layouts(im) || !check_fit(im, given))
+    if (!check_build_ids(im, given) || !check_layouts(im) || !check_fit(im, given))
         return false;
     add_all_followers(im);
     return true;

@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 /* Those whose rows are hardest to mistake come first. */
@@ -83,24 +84,13 @@ static bool conclude(const struct reading *r)
     return true;
 }
 
-static bool read_all(struct reading *r, int descriptor)
+static bool read_all(struct reading *r, struct input *input)
 {
-    struct input *input = input_open(descriptor, r->name);
     for (struct line line; input_line(input, &line);)
         read_line(r, &line);
     if (r->format && r->format->finish)
         r->format->finish(&r->parser);
     return input_close(input);
-}
-
-bool foreign_read_text(int descriptor, const char *name, const char *format, bool allows_clock,
-                       struct trace_sink *sink)
-{
-    struct reading r = {.name = name, .parser = {.sink = sink, .allows_clock = allows_clock}};
-    const struct format *given = format ? format_named(format) : NULL;
-    if (given)
-        use_format(&r, given);
-    return (given || !format) && read_all(&r, descriptor) && conclude(&r);
 }
 
 static bool start_perf(struct arena *arena, const char *path, const char *fields, int output,
@@ -117,13 +107,36 @@ static bool start_perf(struct arena *arena, const char *path, const char *fields
     return process_start(&perf, id);
 }
 
+static void read_build_ids(const char *path, struct trace_sink *sink)
+{
+    struct arena scratch = {0};
+    int list = memfd_create("ids", MFD_CLOEXEC);
+    struct process perf = {.arguments = shell_split(&scratch, "perf buildid-list -f -i"),
+                           .output = arena_printf(&scratch, "/proc/self/fd/%d", list),
+                           .errors = "/dev/null"};
+    PUSH(&scratch, perf.arguments, path);
+    struct outcome outcome;
+    struct text text = {0};
+    if (list >= 0 && process_run(&perf, &outcome))
+        file_try_read(&scratch, perf.output, &text);
+    strings lines = strings_split(&scratch, text_string(&text), '\n');
+    EACH (const char *, line, lines) {
+        size_t digits = strspn(*line, "0123456789abcdef");
+        sink->mapping(sink->context,
+                      &(struct trace_mapping){MAPPING_BUILD, .path = after_blanks(*line + digits),
+                                              .build_id = arena_copy(&scratch, *line, digits)});
+    }
+    close(list);
+    arena_free(&scratch);
+}
+
 /* perf prints nothing if it is asked for a field that was not recorded, so fewer are tried. */
-static bool read_perf_data(const char *path, struct trace_sink *sink)
+static bool read_perf_data(const char *path, const char *name, struct trace_sink *sink)
 {
     static const char *const choices[] = {",addr,data_src,weight", ",addr,data_src", ",addr", ""};
     for (size_t i = 0; i < COUNT(choices); i++) {
         struct arena scratch = {0};
-        struct reading r = {.name = path, .parser = {.sink = sink, .allows_clock = true}};
+        struct reading r = {.name = name, .parser = {.sink = sink, .allows_clock = true}};
         int ends[2];
         pid_t id;
         if (pipe2(ends, O_CLOEXEC) != 0)
@@ -132,15 +145,48 @@ static bool read_perf_data(const char *path, struct trace_sink *sink)
         arena_free(&scratch);
         close(ends[1]);
         use_format(&r, &perf_format);
-        bool ok = is_started && read_all(&r, ends[0]);
+        bool ok = is_started && read_all(&r, input_open(ends[0], name));
         close(ends[0]);
         int status = is_started ? process_wait(id).status : 0;
+        if (ok && !status && sink->mapping)
+            read_build_ids(path, sink);
         if (!ok || !status)
             return ok && conclude(&r);
         if (sink->totals.records)
             break;
     }
-    return fail("perf cannot read '%s'; 'perf script -i %s' says why", path, path);
+    return fail("perf cannot read '%s'; 'perf script -i %s' says why", name, name);
+}
+
+/* perf must be able to seek in its file. */
+static bool read_packed_perf_data(struct input *input, const char *name, struct trace_sink *sink)
+{
+    struct arena scratch = {0};
+    const char *folder = folder_create_temporary(&scratch);
+    const char *path = arena_printf(&scratch, "%s/perf.data", folder ? folder : "");
+    int copy = folder ? open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600) : -1;
+    bool ok = folder && input_copy(input, copy);
+    close(copy);
+    ok = input_close(input) && ok && read_perf_data(path, name, sink);
+    if (folder)
+        folder_remove(folder);
+    arena_free(&scratch);
+    return ok;
+}
+
+bool foreign_read_text(int descriptor, const char *name, const char *format, bool allows_clock,
+                       struct trace_sink *sink)
+{
+    struct reading r = {.name = name, .parser = {.sink = sink, .allows_clock = allows_clock}};
+    const struct format *given = format ? format_named(format) : NULL;
+    if (format && !given)
+        return false;
+    struct input *input = input_open(descriptor, name);
+    if (input_starts_with(input, "PERFILE2"))
+        return read_packed_perf_data(input, name, sink);
+    if (given)
+        use_format(&r, given);
+    return read_all(&r, input) && conclude(&r);
 }
 
 bool foreign_read(const char *path, const char *format, struct trace_sink *sink)
@@ -153,7 +199,7 @@ bool foreign_read(const char *path, const char *format, struct trace_sink *sink)
     char magic[8];
     bool is_perf_data = pread(descriptor, magic, sizeof magic, 0) == sizeof magic &&
                         !memcmp(magic, "PERFILE2", sizeof magic);
-    bool ok = is_perf_data ? read_perf_data(path, sink)
+    bool ok = is_perf_data ? read_perf_data(path, path, sink)
                            : foreign_read_text(descriptor, path, format, false, sink);
     close(descriptor);
     return ok;

@@ -23,7 +23,8 @@ struct trace_record {
 enum mapping_kind {
     MAPPING_FILE, /* `length` bytes from `offset` in the file are at `start` */
     MAPPING_BIAS, /* the file lies `start` bytes above its link-time addresses */
-    MAPPING_FORK  /* the process has the mappings of `parent` */
+    MAPPING_FORK, /* the process has the mappings of `parent` */
+    MAPPING_BUILD /* the file had this `build_id` */
 };
 
 struct trace_mapping {
@@ -31,6 +32,7 @@ struct trace_mapping {
     uint32_t process, parent;
     uint64_t start, length, offset;
     const char *path;
+    const char *build_id; /* in hex */
 };
 
 struct trace_totals {

@@ -1,6 +1,7 @@
 #include "trace/input.h"
 
 #include "base/diag.h"
+#include "base/file.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -156,9 +157,27 @@ struct input *input_open(int descriptor, const char *name)
         inflateInit2(in->gzip, MAX_WBITS + 16);
     } else if (count >= 4 && !memcmp(in->raw, "\x28\xb5\x2f\xfd", 4)) {
         in->zstd = ZSTD_createDStream();
+    } else if (count >= 4 && (!memcmp(in->raw, "\3757zX", 4) || !memcmp(in->raw, "BZh9", 4))) {
+        in->has_failed = !fail("'%s' is compressed with %s; unpack it into 'cachefit import -'",
+                               name, *in->raw == 'B' ? "bzip2" : "xz");
     }
     in->arena = arena;
     return in;
+}
+
+bool input_starts_with(struct input *in, const char *magic)
+{
+    while (in->end < strlen(magic) && !in->has_ended)
+        refill(in);
+    return in->end >= strlen(magic) && !memcmp(in->text, magic, strlen(magic));
+}
+
+bool input_copy(struct input *in, int descriptor)
+{
+    for (; in->at < in->end; in->at = in->end, refill(in))
+        if (!write_all(descriptor, in->text + in->at, in->end - in->at))
+            return fail("cannot unpack '%s': %s", in->name, strerror(errno));
+    return true;
 }
 
 bool input_line(struct input *in, struct line *line)

@@ -17,6 +17,9 @@ struct input;
 
 /* `name` is for messages. The caller closes the descriptor. */
 struct input *input_open(int descriptor, const char *name);
+/* For what is not text. Both come before any line is taken. */
+bool input_starts_with(struct input *input, const char *magic);
+bool input_copy(struct input *input, int descriptor);
 /* False at the end, and after a failure. */
 bool input_line(struct input *input, struct line *line);
 /* Returns whether all could be read. */

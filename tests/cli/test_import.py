@@ -11,6 +11,7 @@ from contextlib import closing
 from support import CLANG, TESTS, ProjectTest
 
 LACKEY = ["valgrind", "--tool=lackey", "--trace-mem=yes", "-v", "-v", "--log-file=trace.txt"]
+PERF = ["perf", "record", "--no-buildid-cache", "-o", "perf.data", "-e", "cpu-clock:u"]
 SMALL_MACHINE = {"line_size": 64, "page_size": 4096, "memory_latency": 250,
                  "caches": [{"size": 4096, "ways": 4, "latency": 4},
                             {"size": 16384, "ways": 8, "latency": 14}]}
@@ -214,12 +215,24 @@ class ImportTest(ProjectTest):
         self.assertIn("perf or valgrind",
                       self.cachefit("record", "--with", "pin", "--", "./app", status=2).stderr)
 
-    @unittest.skipUnless(shutil.which("perf"), "needs perf")
-    def test_record_with_perf_ranks_hot_fields_first(self):
-        if self.run_program("perf", "record", "-e", "cpu-clock:u", "true", status=None).returncode:
+    def build_for_perf(self):
+        if not shutil.which("perf") or self.run_program(*PERF, "true", status=None).returncode:
             self.skipTest("perf may not record here")
         self.copy_workload("flows")
         self.build("gcc", "-O2", "-g")
+
+    def test_perf_data_may_be_packed_but_not_of_another_build(self):
+        self.build_for_perf()
+        self.run_program(*PERF, "./app", "15")
+        plain = self.cachefit("import", "perf.data").stdout
+        self.run_program("gzip", "-k", "perf.data")
+        with open(self.root / "perf.data.gz", "rb") as packed:
+            self.assertEqual(self.cachefit("import", "-", stdin=packed).stdout, plain)
+        self.build("gcc", "-O1", "-g")
+        self.assertIn("another build", self.cachefit("import", "perf.data", status=2).stderr)
+
+    def test_record_with_perf_ranks_hot_fields_first(self):
+        self.build_for_perf()
         self.cachefit("record", "--with", "perf", "--", "./app", "16")
         fields = sorted(self.structs()["flow"]["fields"], key=lambda f: -f["reads"] - f["writes"])
         self.assertLessEqual({field["name"] for field in fields[:4]}, HOT_FLOW_FIELDS)

@@ -35,7 +35,7 @@ class ReaderTest(ProjectTest):
 
     def test_reads_stdin(self):
         result = self.cachefit("import", "--dry-run", "-", input=PIN)
-        self.assertEqual(result.stdout, "pin: 3 records, 2 reads, 1 writes\n")
+        self.assertEqual(result.stdout, "pin: 3 records, 2 reads, 1 write\n")
 
     def test_a_cut_off_line_is_left_out_and_reported(self):
         result = self.dry_run(PIN.encode()[:-4])
@@ -45,5 +45,6 @@ class ReaderTest(ProjectTest):
     def test_a_trace_that_cannot_serve_names_the_cause(self):
         self.assertIn("is no trace of", self.dry_run(b"hello\n", status=2).stderr)
         self.assertIn("is no trace of", self.dry_run(b"", status=2).stderr)
+        self.assertIn("with xz", self.dry_run(b"\xfd7zXZ\0", status=2).stderr)
         clock = b"  app 7 1.000001:  250000 cpu-clock:u:  401136 main+0x6 (/srv/app)\n"
         self.assertRegex(self.dry_run(clock, status=2).stderr, "no data address.*perf")
