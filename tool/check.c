@@ -72,6 +72,29 @@ static int update(struct project *project, const struct arguments *arguments, co
     return STATUS_DONE;
 }
 
+static bool has_regression(const regressions *found)
+{
+    EACH (const struct regression, one, *found)
+        if (one->rule != RULE_STALE)
+            return true;
+    return false;
+}
+
+/* With one file for each struct, the analysis would take the rest of the project for unknown. */
+static const struct verdict *verdicts_for_fixes(struct project *project,
+                                                const struct arguments *arguments)
+{
+    const char *database = option_value(arguments, "--db");
+    if (has_compile_commands(arguments) || file_exists(database ? database : DEFAULT_DATABASE))
+        return project_verdicts(project);
+    struct verdict *verdicts = NEW(arguments->arena, struct verdict, project->program.records.len);
+    for (size_t i = 0; i < project->program.records.len; i++)
+        verdicts[i].pins = project_verdicts(project)[i].pins;
+    note("a fix needs the whole project, from compile_commands.json or 'cachefit scan'; "
+         "'rewrite' then refuses it if it is unsafe");
+    return verdicts;
+}
+
 static bool compare(struct project *project, const struct arguments *arguments,
                     const struct baseline *baseline, regressions *found)
 {
@@ -84,9 +107,9 @@ static bool compare(struct project *project, const struct arguments *arguments,
     }
     *found = check_structs(&project->program, baseline, &fresh);
     const char *folder = option_value(arguments, "-p");
-    if (found->len)
+    if (has_regression(found))
         add_fixes(
-            &project->program, project_verdicts(project), baseline, &fresh,
+            &project->program, verdicts_for_fixes(project, arguments), baseline, &fresh,
             folder ? arena_printf(arguments->arena, " -p %s", shell_quote(arguments->arena, folder))
                    : "",
             found);
@@ -100,10 +123,7 @@ static int report(const struct arguments *arguments, const struct format *format
     format->print(&out, found);
     if (!write_result(arguments, &out))
         return STATUS_FAILED;
-    EACH (const struct regression, one, found->found)
-        if (one->rule != RULE_STALE)
-            return STATUS_REGRESSION;
-    return STATUS_DONE;
+    return has_regression(&found->found) ? STATUS_REGRESSION : STATUS_DONE;
 }
 
 static int run(const struct arguments *given)

@@ -279,3 +279,11 @@ struct text baseline_print(struct arena *arena, const struct baseline *baseline)
     cJSON_Delete(root);
     return out;
 }
+
+double field_share(const struct hot_struct *hot, const char *name)
+{
+    double share = 0;
+    EACH (const struct group, group, hot->groups)
+        share += strings_have(&group->fields, name) ? group->share : 0;
+    return share;
+}

@@ -55,6 +55,8 @@ bool baseline_read(struct arena *arena, const char *path, struct baseline *basel
 struct text baseline_print(struct arena *arena, const struct baseline *baseline);
 
 const struct known_field *known_field(const struct hot_struct *hot, const char *name);
+/* The share of the uses that the field is in. */
+double field_share(const struct hot_struct *hot, const char *name);
 /* Whether a group or a thread uses the field. */
 bool is_hot_field(const struct hot_struct *hot, const char *name);
 

@@ -8,6 +8,8 @@
 /* A field has turned hot if it is in this share of its struct's uses. That is twice what puts a
  * group in the baseline, so that the noise of sampling alone does not take a field across. */
 static const double least_new_heat = 0.1;
+/* It must also be this many times hotter than it was. */
+static const double least_warming = 4;
 
 struct comparison {
     struct arena *arena;
@@ -172,11 +174,21 @@ static void compare_rivals(struct comparison *c, const strings *written, const s
     report(c, worst, culprit_among(c, &(strings){pair, 2, 2}));
 }
 
+static int compare_shares(const void *a, const void *b)
+{
+    return COMPARE(((const struct group *)b)->share, ((const struct group *)a)->share);
+}
+
 regressions compare_layouts(struct arena *arena, const struct baseline *baseline,
                             const struct hot_struct *old, const struct hot_struct *now)
 {
     struct comparison c = {arena, baseline, old, now, {0}};
+    /* A field's first finding is the one that is shown. */
+    VEC(struct group) hottest_first = {0};
     EACH (const struct group, group, old->groups)
+        PUSH(arena, hottest_first, *group);
+    SORT(hottest_first, compare_shares);
+    EACH (const struct group, group, hottest_first)
         compare_group(&c, group);
     compare_size(&c);
     EACH (const strings, written, old->writers) {
@@ -187,6 +199,12 @@ regressions compare_layouts(struct arena *arena, const struct baseline *baseline
     return c.found;
 }
 
+static bool has_warmed(const struct hot_struct *old, const char *name, const struct group *now)
+{
+    double share = field_share(old, name);
+    return share > 0 && least_warming * share <= now->share;
+}
+
 /* A field that has turned hot matters only if it brings a line of its own. */
 static void compare_heat(struct comparison *c, const struct hot_struct *fresh)
 {
@@ -194,7 +212,7 @@ static void compare_heat(struct comparison *c, const struct hot_struct *fresh)
         strings known = {0};
         const char *added = NULL;
         EACH (const char *, name, group->fields)
-            if (is_hot_field(c->old, *name))
+            if (is_hot_field(c->old, *name) && !has_warmed(c->old, *name, group))
                 PUSH(c->arena, known, *name);
             else
                 added = *name;
@@ -234,6 +252,39 @@ static void find_stale_fields(struct comparison *c)
                                      quoted(c->arena, &lost)));
 }
 
+/* Whether fields of the baseline have since been wrapped in this anonymous member. */
+static bool wraps_known_field(const struct hot_struct *old, const struct field *member,
+                              const struct record *inner)
+{
+    for (uint32_t i = 0; i < inner->field_count; i++) {
+        const struct known_field *known = known_field(old, inner->fields[i].name);
+        if (known && (!equal(known->name, member->name) || known->size != member->size) &&
+            known->size == inner->fields[i].size)
+            return true;
+    }
+    return false;
+}
+
+static struct record unwrapped(const struct program *program, const struct hot_struct *old,
+                               struct record record)
+{
+    VEC(struct field) fields = {0};
+    for (const struct field *field = record.fields; field < record.fields + record.field_count;
+         field++) {
+        const struct record *inner =
+            field->is_anonymous ? &program->records.at[program_record_of(program, field->type)]
+                                : NULL;
+        bool is_opened = inner && wraps_known_field(old, field, inner);
+        for (uint32_t i = 0; i < (is_opened ? inner->field_count : 1); i++) {
+            PUSH(program->arena, fields, is_opened ? inner->fields[i] : *field);
+            LAST(fields).offset_bits += is_opened ? field->offset_bits : 0;
+        }
+    }
+    record.fields = fields.at;
+    record.field_count = (uint32_t)fields.len;
+    return record;
+}
+
 static void check_struct(struct comparison *c, const struct program *program,
                          const struct baseline *fresh)
 {
@@ -242,7 +293,8 @@ static void check_struct(struct comparison *c, const struct program *program,
         report_stale(c, arena_printf(c->arena, "there is no struct '%s' any more", c->old->name));
         return;
     }
-    const struct record *record = &program->records.at[index];
+    const struct record flat = unwrapped(program, c->old, program->records.at[index]),
+                        *record = &flat;
     struct hot_struct now = laid_out(c->arena, c->old, record, NULL);
     c->now = &now;
     c->found = compare_layouts(c->arena, c->baseline, c->old, &now);
@@ -271,6 +323,9 @@ regressions check_structs(const struct program *program, const struct baseline *
                           const struct baseline *fresh)
 {
     regressions all = {0};
+    EACH (const char *, name, baseline->exempt)
+        if (strchr(*name, ' '))
+            warn("\"exempt\" takes plain names, so '%s' exempts nothing", *name);
     EACH (const struct hot_struct, hot, baseline->structs) {
         struct comparison c = {program->arena, baseline, hot, NULL, {0}};
         if (!strings_have(&baseline->exempt, hot->name))

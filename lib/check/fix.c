@@ -6,6 +6,9 @@
 #include "check/cost.h"
 #include "model/layout.h"
 
+/* A field in more of its struct's uses than this is not moved to a cold part. */
+static const double most_cold_share = 0.1;
+
 struct mender {
     struct arena *arena;
     const struct baseline *baseline;
@@ -135,7 +138,8 @@ static bool can_go_cold(const struct mender *m, const struct regression *found)
 {
     bool *is_cold = NEW(m->arena, bool, m->record->field_count);
     uint32_t field = *found->field ? record_field(m->record, found->field) : NONE;
-    if (field == NONE || found->rule != RULE_GROWTH || is_hot_field(m->old, found->field))
+    if (field == NONE || found->rule != RULE_GROWTH ||
+        field_share(m->old, found->field) > most_cold_share)
         return false;
     is_cold[field] = true;
     return m->record->fields[field].size > 2 * sizeof(void *) &&

@@ -47,6 +47,8 @@ HARMLESS = [
     ("char about[128];", "char about[512];"),
     ("char name[128];", "char name[96];"),
     ("int count, unit;", "unsigned count;\n    short unit;"),
+    ("long hits;\n    int state;", "struct { long hits; int state; };"),
+    ("long hits;", "union { double rate; long hits; };"),
     ("/* Read once. */", "struct fresh { char a; long b; char c; };"),
 ]
 
@@ -152,6 +154,29 @@ class Check(ProjectTest):
         found, = self.findings(1)["findings"]
         self.assertEqual((found["rule"], found["field"]), ("turned-hot", "closed_at"))
         self.assertLess(found["order"].index("closed_at"), found["order"].index("note"))
+
+    def add_minor_group(self, *fields):
+        baseline = json.loads(self.read(BASELINE))
+        baseline["structs"][1]["groups"].insert(0, {"fields": fields, "share": 0.02, "lines": 2})
+        self.write(BASELINE, json.dumps(baseline))
+
+    def test_a_field_of_a_minor_group_can_turn_hot(self):
+        self.add_minor_group("closed_at", "key")
+        self.cachefit(*BUILD)
+        self.cachefit("record", "--", "./a.out", "audit")
+        self.assertEqual([found["field"] for found in self.findings(1)["findings"]], ["closed_at"])
+
+    def test_a_finding_names_the_hottest_group_that_suffers(self):
+        self.add_minor_group("key", "retries")
+        self.edit("long key;", "long key;\n    char trace[64];")
+        self.assertNotIn("retries", self.findings(1)["findings"][0]["message"])
+
+    def test_a_fix_is_given_without_compile_commands(self):
+        self.write("server.c", self.read("server.c").replace("main(", "serve("))
+        self.edit(*HARMFUL[0][:2])
+        result = self.cachefit("check", status=1)
+        self.assertIn("fix: cachefit rewrite session --order", result.stdout)
+        self.assertIn("compile_commands.json", result.stderr)
 
     def test_sarif_and_github(self):
         self.edit(*HARMFUL[0][:2])
