@@ -103,6 +103,7 @@ void judge_lives(struct analysis *a)
     judge_block_uses(&l);
     judge_placings(&l);
     judge_instances(a);
+    find_release_starts(&l);
     for (uint32_t i = 0; i < a->program->records.len; i++) {
         if (program_owns(a->program, i))
             judge_pool(&l, i);

@@ -27,6 +27,7 @@ struct lives {
     struct map accepted; /* by call and record: it is a handling, or needs no edit */
     struct map rounded;  /* vertices of a sizeof on its way to a multiple of an alignment */
     struct map spent;    /* vertices that such a call takes as its size */
+    origins *starts;     /* by type: where its pointers set out on the way to a free */
 };
 
 static inline struct life *life_of(const struct analysis *a, uint32_t record)
@@ -56,6 +57,7 @@ void find_handlings(struct lives *l);
 bool is_accepted(const struct lives *l, const struct call *call, uint32_t record);
 
 /* releases.c */
+void find_release_starts(struct lives *l);
 void find_releases(struct lives *l, uint32_t record);
 
 /* converted.c */

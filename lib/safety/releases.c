@@ -19,21 +19,29 @@ static int pass_release(const struct analysis *a, const struct edge *edge, unsig
     return (int)flags;
 }
 
-static origins starts_of(struct analysis *a, uint32_t type)
+static void add_start(struct lives *l, uint32_t type, struct origin origin)
 {
-    origins starts = {0};
+    if (type < l->a->program->types.len)
+        PUSH(l->a->arena, l->starts[type], origin);
+}
+
+void find_release_starts(struct lives *l)
+{
+    struct analysis *a = l->a;
+    l->starts = NEW(a->arena, origins, a->program->types.len);
     EACH (const struct edge, edge, a->edges)
-        if (typed_target(a, edge->from) == type && typed_target(a, edge->to) != type)
-            PUSH(&a->round, starts, (struct origin){.place = edge->place, .node = edge->from});
+        if (typed_target(a, edge->from) != typed_target(a, edge->to))
+            add_start(l, typed_target(a, edge->from),
+                      (struct origin){.place = edge->place, .node = edge->from});
     EACH (const struct use, use, a->uses)
-        if (use->kind == USE_RELEASE && typed_target(a, use->node) == type)
-            PUSH(&a->round, starts, (struct origin){.place = use->place, .node = use->node});
+        if (use->kind == USE_RELEASE)
+            add_start(l, typed_target(a, use->node),
+                      (struct origin){.place = use->place, .node = use->node});
     const origins *others[] = {&a->objects, &a->parts, &a->hidden_arguments};
     for (size_t i = 0; i < COUNT(others); i++)
         EACH (const struct origin, origin, *others[i])
-            if (origin->type == type && (others[i] != &a->parts || !origin->field))
-                PUSH(&a->round, starts, *origin);
-    return starts;
+            if (others[i] != &a->parts || !origin->field)
+                add_start(l, origin->type, *origin);
 }
 
 static void add_release(struct analysis *a, uint32_t record, const struct visit *visit,
@@ -114,8 +122,7 @@ void find_releases(struct lives *l, uint32_t record)
     struct analysis *a = l->a;
     struct life *life = life_of(a, record);
     uint32_t type = a->record_types[record];
-    origins starts = starts_of(a, type);
-    walk_from(a, starts.at, starts.len, pass_release, &type);
+    walk_from(a, l->starts[type].at, l->starts[type].len, pass_release, &type);
     EACH (const struct visit, visit, a->visits) {
         EACH_INDEX (index, a->uses_at, visit->node)
             if (a->uses.at[*index].kind == USE_RELEASE)
