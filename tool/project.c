@@ -29,12 +29,11 @@ static bool is_input_current(struct update *update, const char *line, size_t len
         struct arena scratch = {0};
         char *path;
         uint64_t hash = strtoull(arena_copy(&scratch, line, length), &path, 16);
-        struct text content;
+        uint64_t now;
         if (*path == '?')
             *verdict = scan_lookup_hash(path + 1) == hash;
         else
-            *verdict = *path && file_try_read(&scratch, path + 1, &content) &&
-                       hash_bytes(0, content.bytes, content.len) == hash;
+            *verdict = *path && file_hash(path + 1, &now) && now == hash;
         arena_free(&scratch);
     }
     return *verdict;

@@ -1,6 +1,7 @@
 #include "base/file.h"
 
 #include "base/diag.h"
+#include "base/hash.h"
 #include "base/path.h"
 
 #include <dirent.h>
@@ -8,6 +9,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <iconv.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -45,6 +47,25 @@ bool file_read(struct arena *arena, const char *path, struct text *content)
 {
     return file_try_read(arena, path, content) ||
            fail("cannot read '%s': %s", path, strerror(errno));
+}
+
+bool file_hash(const char *path, uint64_t *hash)
+{
+    struct stat status = {0};
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    bool ok = fstat(descriptor, &status) == 0;
+    size_t size = (size_t)status.st_size;
+    void *bytes =
+        size ? mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_POPULATE, descriptor, 0) : "";
+    close(descriptor);
+    if (!ok || bytes == MAP_FAILED)
+        return false;
+    *hash = hash_bytes(0, bytes, size);
+    if (size)
+        munmap(bytes, size);
+    return true;
 }
 
 /* Without a byte-order mark, UTF-16 shows in the NUL half of its first, ASCII character. */

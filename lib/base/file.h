@@ -11,6 +11,9 @@ bool folder_exists(const char *path);
 bool file_try_read(struct arena *arena, const char *path, struct text *content);
 bool file_read(struct arena *arena, const char *path, struct text *content);
 
+/* hash_bytes of the content, without keeping it. Fails silently. */
+bool file_hash(const char *path, uint64_t *hash);
+
 /* Reads data such as JSON as UTF-8, whether it is that or UTF-16, without a byte-order mark. */
 bool file_read_utf8(struct arena *arena, const char *path, struct text *content);
 

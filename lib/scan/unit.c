@@ -104,6 +104,11 @@ static void collect_facts(struct scanner *s)
     collect_skipped(s);
 }
 
+void load_parser(void)
+{
+    clang_disposeString(clang_getClangVersion());
+}
+
 void scan_unit(struct program *unit, const struct compile_command *command,
                const overlays *overlays)
 {

@@ -7,4 +7,7 @@
 void scan_unit(struct program *unit, const struct compile_command *command,
                const overlays *overlays);
 
+/* libclang is loaded by the first call into it, which is best made once, before any fork. */
+void load_parser(void);
+
 #endif

@@ -101,6 +101,8 @@ bool scan_units(const struct scan_request *request)
     struct worker *workers = NEW(&scratch, struct worker, slots);
     struct pollfd *watches = NEW(&scratch, struct pollfd, slots);
     bool ok = true;
+    if (request->commands.len)
+        load_parser();
     for (;;) {
         while (ok && running < slots && next < request->commands.len) {
             show_progress(request, next);

@@ -3,6 +3,7 @@
 import json
 import os
 import statistics
+import subprocess
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,6 +42,29 @@ def scans(folder: Path) -> tuple[Cost, Cost]:
         return cost_of(command, folder), cost_of(command, folder)
 
 
+def resident_megabytes(process: int) -> float:
+    """Of the process and its descendants. A page that they share counts for each."""
+    try:
+        pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+        children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
+    except OSError:
+        return 0
+    return (pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+            + sum(resident_megabytes(int(child)) for child in children))
+
+
+def peak_megabytes(folder: Path) -> float:
+    """Of a first scan with all its workers, looked at every 10 ms."""
+    peak = 0.0
+    with scratch() as own, subprocess.Popen(
+            [CACHEFIT, "scan", "-j", str(JOBS), "--db", own / "scan.db"], cwd=folder,
+            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as scan:
+        while scan.poll() is None:
+            peak = max(peak, resident_megabytes(scan.pid))
+            time.sleep(0.01)
+    return peak
+
+
 def syntax_commands(folder: Path) -> dict[tuple[str, ...], str]:
     """Each distinct command that compiles C, with its folder."""
     commands = {}
@@ -70,10 +94,10 @@ def real_row(name: str) -> list[str]:
     rounds = [(syntax_seconds(folder), *scans(folder)) for _ in range(ROUNDS)]
     first = statistics.median(cost.seconds / clang for clang, cost, _ in rounds)
     again = statistics.median(cost.seconds / clang for clang, _, cost in rounds)
-    largest = max(cost.megabytes for _, cost, _ in rounds)
-    is_met = first <= most_first and again <= most_again and (JOBS + 1) * largest < MOST_MEGABYTES
+    peak = peak_megabytes(folder)
+    is_met = first <= most_first and again <= most_again and peak < MOST_MEGABYTES
     return [name, str(len(syntax_commands(folder))), f"{first:.2f}x", f"{again:.1%}",
-            f"{largest:.0f} MB", "yes" if is_met else "no"]
+            f"{peak:.0f} MB", "yes" if is_met else "no"]
 
 
 def generate(folder: Path, files: int) -> None:
@@ -114,6 +138,6 @@ def main(names: list[str]) -> bool:
     names = chosen(names, [*LIMITS, "generated"])
     rows = [real_row(name) for name in names if name in LIMITS]
     if rows:
-        print_table(["project", "files", "first scan", "nothing changed", "largest process", "met"],
+        print_table(["project", "files", "first scan", "nothing changed", "peak memory", "met"],
                     rows)
     return ("generated" not in names or is_linear()) and all(row[-1] == "yes" for row in rows)
