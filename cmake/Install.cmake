@@ -17,8 +17,6 @@ install(FILES ${PROJECT_BINARY_DIR}/cachefit.1 DESTINATION ${CMAKE_INSTALL_MANDI
 configure_file(packaging/cachefit.pc.in cachefit.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/cachefit.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
 
-add_library(cachefit_runtime INTERFACE)
-set_target_properties(cachefit_runtime PROPERTIES EXPORT_NAME runtime)
 install(TARGETS cachefit_runtime EXPORT cachefit INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(EXPORT cachefit NAMESPACE cachefit:: FILE cachefitConfig.cmake
         DESTINATION ${CMAKE_INSTALL_DATADIR}/cmake/cachefit)

@@ -6,7 +6,7 @@ file(GLOB unit_tests CONFIGURE_DEPENDS unit/*_test.c)
 file(GLOB unit_support CONFIGURE_DEPENDS unit/*.c)
 list(REMOVE_ITEM unit_support ${unit_tests})
 add_library(unit_support STATIC ${unit_support})
-target_link_libraries(unit_support PUBLIC stages PkgConfig::CHECK)
+target_link_libraries(unit_support PUBLIC stages cachefit_runtime PkgConfig::CHECK)
 target_include_directories(unit_support PUBLIC ${PROJECT_SOURCE_DIR}/include)
 foreach(source ${unit_tests})
   get_filename_component(name ${source} NAME_WE)
@@ -24,3 +24,12 @@ foreach(source ${cli_tests})
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "CACHEFIT=$<TARGET_FILE:cachefit>;CLANG=${CLANG}" TIMEOUT 600)
 endforeach()
+
+# The placement library is tested under the sanitizers, and with an allocator that can be made to
+# fail.
+file(GLOB placement CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/runtime/placement/*.c)
+target_sources(placement_test PRIVATE ${placement})
+target_compile_options(placement_test PRIVATE -g -fsanitize=address,undefined
+                       -fno-sanitize-recover=all)
+target_link_options(placement_test PRIVATE -fsanitize=address,undefined
+                    LINKER:--wrap=mmap,--wrap=realloc,--wrap=calloc,--wrap=malloc)
