@@ -47,4 +47,7 @@ add_stage(report USES model)
 embed_text(report page_style ${CMAKE_CURRENT_SOURCE_DIR}/report/page.css)
 add_stage(rewrite USES model scan)
 embed_text(rewrite pool_header ${PROJECT_SOURCE_DIR}/include/cachefit/pool.h)
+embed_text(rewrite groups_header ${PROJECT_SOURCE_DIR}/include/cachefit/groups.h)
 add_stage(tune USES model rewrite)
+
+add_subdirectory(runtime)

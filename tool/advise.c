@@ -110,6 +110,7 @@ static int run(const struct arguments *arguments)
 static const struct option options[] = {
     {"--order", "LIST", "score this order of STRUCT's fields; those left out follow"},
     {"--cold", "LIST", "score moving these fields to a cold part"},
+    {"--groups", "LISTS", "score keeping each group of fields in an array of its own: 'a,b;c'"},
     {"--pool", NULL, "score allocating STRUCT from a pool of its own"},
     {"--near", NULL, "score allocating each object next to the one that it is linked with"},
     {"--format", "FORMAT", "text (default), json, html, or dot for the affinity graphs"},

@@ -41,6 +41,8 @@ static const char *verb_for(unsigned changes, const struct blocker *blocker)
         return "change";
     if (changes & CHANGE_BIT(CHANGE_SPLIT))
         return "split";
+    if (changes & CHANGE_BIT(CHANGE_GROUPS))
+        return "regroup";
     return blocker->changes & CHANGE_BIT(CHANGE_POOL) ? "pool" : "give hints for";
 }
 
@@ -74,6 +76,8 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
     const char *verb = pin ? "give this order to" : "move these fields out of";
     if (!pin && plan->is_cold)
         pin = verdict_split_pin(verdict, plan->is_cold, false);
+    if (!pin && plan->group)
+        pin = verdict_groups_pin(verdict, record, plan, false);
     if (pin && is_safe) {
         print_cause(record, verb, &pin->cause, severity);
         diagnose(SEVERITY_NOTE, record->fields[pin->field].place, "%s",

@@ -26,9 +26,9 @@ static bool parse_changes(const struct arguments *arguments, unsigned *changes)
     *changes = list ? 0 : ALL_CHANGES;
     EACH (const char *, name, names) {
         enum change change = 0;
-        while (change < CHANGE_COUNT && !equal(*name, change_name(change)))
+        while (change < CHANGE_GROUPS && !equal(*name, change_name(change)))
             change++;
-        if (change == CHANGE_COUNT)
+        if (change == CHANGE_GROUPS)
             return fail("--only takes reorder, split, pool and near, not '%s'", *name);
         *changes |= CHANGE_BIT(change);
     }
@@ -43,7 +43,7 @@ static void warn_of_loose_split(const struct program *program, const struct verd
     if (split.hot.size >= record->size)
         warn("with the pointer to its cold part, '%s' gets no smaller", record->name);
     EACH (const struct blocker, blocker, verdict->blockers)
-        if (blocker->changes == POOL_CHANGES && !equal(blocker->cause.kind, "no-allocation")) {
+        if (blocker->changes & POOL_CHANGES && !equal(blocker->cause.kind, "no-allocation")) {
             diagnose(SEVERITY_WARNING, blocker->cause.place,
                      "the hot parts of '%s' get no pool, so may not be dense: %s", record->name,
                      blocker->cause.reason);
@@ -184,6 +184,7 @@ static int run(const struct arguments *arguments)
 static const struct option options[] = {
     {"--order", "LIST", "put these fields first; the others follow as they are"},
     {"--cold", "LIST", "move these fields to a cold part, and keep the hot parts together"},
+    {"--groups", "LISTS", "keep each group of fields in an array of its own: 'a,b;c'"},
     {"--pool", NULL, "allocate the struct from a pool of its own"},
     {"--near", NULL, "allocate each object next to the one that it is linked with"},
     {"--strategy", "NAME", "for --near: new-block (default), closest or first-fit"},
@@ -210,6 +211,7 @@ const struct command rewrite_command = {
         "  cachefit rewrite -o faster.patch && patch -p1 < faster.patch\n"
         "  cachefit rewrite conn --order state,fd,next --in-place\n"
         "  cachefit rewrite conn --cold name,stats --near -o conn.patch\n"
+        "  cachefit rewrite particle --groups 'x,y;vx,vy' --in-place\n"
         "  cachefit rewrite --shuffle 1 --out-dir shuffled\n",
     .options = options,
     .max_operands = 1,

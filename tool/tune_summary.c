@@ -154,6 +154,8 @@ static void add_part(struct arena *arena, cJSON *object, const struct candidate 
             cJSON_AddItemToArray(changes, cJSON_CreateString(change_name(change)));
     add_fields(arena, object, "order", part->order);
     add_fields(arena, object, "cold", part->cold);
+    if (part->groups)
+        cJSON_AddStringToObject(object, "groups", part->groups);
 }
 
 static void add_timing(cJSON *object, const struct tune_result *result, const struct timing *timing,

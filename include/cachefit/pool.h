@@ -332,7 +332,15 @@ struct cf_cache_ {
     unsigned room, strategy;
 };
 
+/* The memory of a pool with groups, which has a header of its own. */
+struct cf_region_ {
+    char *start, *end;
+    void (*release)(struct cf_region_ *region, void *object);
+    struct cf_region_ *next;
+};
+
 struct cf_state_ {
+    struct cf_region_ *regions;
     char lock, is_started, is_on;
     unsigned key;                     /* of the threads' destructor, plus 1 */
     struct cf_pool_ pools[CF_POOLS_]; /* number 0 is never used */
@@ -778,7 +786,14 @@ static inline void cf_free(void *object)
 {
     struct cf_slab_ *slab = cf_slab_of_(object);
     if (!object || !slab) {
-        __builtin_free(object);
+        struct cf_region_ *region = CF_LOAD_(cf_state_1_.regions);
+        while (region &&
+               ((size_t)object < (size_t)region->start || (size_t)object >= (size_t)region->end))
+            region = region->next;
+        if (region)
+            region->release(region, object);
+        else
+            __builtin_free(object);
         return;
     }
     struct cf_cache_ *cache = &cf_caches_1_[slab->pool];

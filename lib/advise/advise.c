@@ -1,5 +1,6 @@
 #include "advise/advise.h"
 
+#include "advise/chase.h"
 #include "advise/meter.h"
 #include "advise/proposals.h"
 #include "advise/search.h"
@@ -59,6 +60,8 @@ static struct finding examine(struct advisor *advisor, uint32_t record, unsigned
     bool is_free = may_reorder(advisor, record);
     if (is_free && (matters || can_shrink))
         propose(advisor, &finding, (struct inquiry){changes, is_named, matters});
+    if (matters)
+        finding.chase = chase_find(advisor, record);
 
     if (finding.advice.len)
         finding.outlook = OUTLOOK_ADVISED;
@@ -110,6 +113,9 @@ struct findings advise_score(const struct evidence *evidence, struct plan plan)
             verdict_broken_pin(verdict, advisor_record(&advisor, plan.record), plan.order, false);
     if (plan.is_cold && !advice.broken_pin)
         advice.broken_pin = verdict_split_pin(verdict, plan.is_cold, false);
+    if (plan.group && !advice.broken_pin)
+        advice.broken_pin =
+            verdict_groups_pin(verdict, advisor_record(&advisor, plan.record), &plan, false);
     finding.outlook = OUTLOOK_SCORED;
     PUSH(advisor.arena, finding.advice, advice);
 

@@ -33,7 +33,8 @@ static struct shape shape_for(struct advisor *advisor, const struct plan *plan)
 static double chance_under(const struct advisor *advisor, uint32_t record,
                            const struct shape *shape, const struct conflict *conflict)
 {
-    if (shape->is_cold && shape->is_cold[conflict->first] != shape->is_cold[conflict->second])
+    if ((shape->is_cold && shape->is_cold[conflict->first] != shape->is_cold[conflict->second]) ||
+        (shape->group && shape->group[conflict->first] != shape->group[conflict->second]))
         return 0;
     return conflict_chance(conflict, advisor_record(advisor, record), &advisor->visits[record],
                            shape->offset_bits, advisor->evidence->machine.line_size);

@@ -11,6 +11,9 @@ enum area { AREA_ROWS = 1, AREA_COLD, AREA_POOL, AREA_HEAP };
 /* These mirror include/cachefit/pool.h. */
 enum { SLAB = 1 << 16, SLAB_HEADER = 640, MAX_SLOTS = 4096, MAX_POOLED = 8191, COLD_ALIGN = 16 };
 
+/* And these include/cachefit/groups.h. */
+enum { COLUMN_SHIFT = 40, STAGGER = 256, MOST_SLOTS = 1 << 30 };
+
 /* glibc maps larger blocks on their own. */
 enum { MMAP_THRESHOLD = 128 << 10 };
 
@@ -38,11 +41,44 @@ static uint32_t split_shape(struct arena *arena, const struct record *record,
     return split.hot.align;
 }
 
+static void group_shape(struct arena *arena, const struct record *record, const struct plan *plan,
+                        struct shape *shape)
+{
+    shape->group = plan->group;
+    shape->group_sizes = NEW(arena, uint64_t, plan->group_count);
+    for (uint32_t k = 0; k < plan->group_count; k++) {
+        struct group_part part = group_compute(arena, record, plan, k);
+        for (uint32_t i = 0; i < part.record.field_count; i++)
+            shape->offset_bits[part.fields[i]] = part.record.fields[i].offset_bits;
+        shape->group_sizes[k] = part.record.size;
+        *(k ? &shape->cold_size : &shape->size) += part.record.size;
+    }
+    shape->is_pooled = true;
+    shape->stride = shape->size;
+}
+
+uint64_t group_address(const struct shape *shape, struct home home, uint32_t number)
+{
+    return home.hot + number * ((UINT64_C(1) << COLUMN_SHIFT) + STAGGER) +
+           home.cold * shape->group_sizes[number];
+}
+
+static struct home group_home(const struct object *object, uint64_t old_size)
+{
+    uint64_t process = object->address >> PROCESS_SHIFT << PROCESS_SHIFT;
+    uint64_t slot = object->slot != NONE ? object->slot : object->address / old_size % MOST_SLOTS;
+    return (struct home){area(AREA_POOL) + process, slot};
+}
+
 struct shape shape_of(struct arena *arena, const struct record *record,
                       const struct verdict *verdict, const struct plan *plan)
 {
     struct shape shape = {.offset_bits = NEW(arena, uint64_t, record->field_count),
                           .is_cold = plan->is_cold};
+    if (plan->group) {
+        group_shape(arena, record, plan, &shape);
+        return shape;
+    }
     uint64_t align = record->align;
     if (plan->is_cold)
         align = split_shape(arena, record, plan, &shape);
@@ -134,10 +170,13 @@ struct placement placement_create(struct arena *arena, const struct sample *samp
             continue;
         }
         placement.holders[i] = i;
-        placement.homes[i] =
-            shape->is_pooled && object->slot != NONE
-                ? pool_home(shape, object, slots ? slots[i] : object->slot)
-                : unpooled_home(shape, object, sample->program->records.at[record].size);
+        uint64_t old_size = sample->program->records.at[record].size;
+        if (shape->group)
+            placement.homes[i] = group_home(object, MAX(old_size, 1));
+        else if (shape->is_pooled && object->slot != NONE)
+            placement.homes[i] = pool_home(shape, object, slots ? slots[i] : object->slot);
+        else
+            placement.homes[i] = unpooled_home(shape, object, old_size);
     }
     return placement;
 }

@@ -12,6 +12,8 @@ struct shape {
     uint64_t *offset_bits;    /* by field, within its part */
     const bool *is_cold;      /* by field, or NULL */
     uint64_t pointer_offset;  /* of the hot part's pointer to the cold one */
+    const uint32_t *group;    /* by field, or NULL */
+    uint64_t *group_sizes;
     bool is_pooled;
     uint64_t stride; /* between the slots of its pool */
 };
@@ -23,8 +25,11 @@ struct shape shape_of(struct arena *arena, const struct record *record,
 uint64_t shape_block_size(const struct shape *shape);
 
 struct home {
-    uint64_t hot, cold;
+    uint64_t hot, cold; /* with groups: where the pool is, and the slot */
 };
+
+/* The address of one group of the object. */
+uint64_t group_address(const struct shape *shape, struct home home, uint32_t number);
 
 struct placement {
     struct shape shape;

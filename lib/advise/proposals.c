@@ -1,5 +1,6 @@
 #include "advise/proposals.h"
 
+#include "advise/clusters.h"
 #include "advise/splits.h"
 
 /* A change is advised only if it saves this share of its struct's cost. An estimate is rougher
@@ -229,6 +230,18 @@ static void add_placements(struct proposer *proposer, const struct proposal *lay
         add_placement(proposer, layout, CHANGE_NEAR);
 }
 
+/* Two clusters are a split's work. */
+static void offer_groups(struct proposer *proposer, struct finding *finding)
+{
+    if (!is_wanted(proposer, CHANGE_GROUPS) || !is_allowed(proposer, CHANGE_BIT(CHANGE_GROUPS)))
+        return;
+    struct plan plan = clusters_find(proposer->advisor->arena, &proposer->subject);
+    struct proposal proposal =
+        plan.group_count > 2 ? try_plan(proposer, plan, 0) : (struct proposal){0};
+    if (proposal.exists)
+        finding->groups = proposal.appraisal.advice;
+}
+
 /* A blocked plan is worth a mention if it beats every allowed one. */
 static void hand_over(const struct proposer *proposer, struct finding *finding)
 {
@@ -264,6 +277,7 @@ void propose(struct advisor *advisor, struct finding *finding, struct inquiry in
         struct proposal layout =
             verdict_allows(&verdict, CHANGE_SPLIT) ? better(reorder, split) : reorder;
         add_placements(&proposer, &layout);
+        offer_groups(&proposer, finding);
     }
     hand_over(&proposer, finding);
 }

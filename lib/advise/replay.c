@@ -87,6 +87,8 @@ static uint64_t find_field(struct replayer *replayer, uint32_t holder, uint32_t 
 {
     const struct shape *shape = &replayer->placement->shape;
     struct home home = replayer->placement->homes[holder];
+    if (shape->group)
+        return group_address(shape, home, shape->group[field]) + shape->offset_bits[field] / 8;
     if (!shape->is_cold || !shape->is_cold[field])
         return home.hot + shape->offset_bits[field] / 8;
     struct request read = {request->core, request->tally, request->weight, false};

@@ -4,7 +4,7 @@
 #include "advise/visits.h"
 #include "check/cost.h"
 
-enum { MAX_GROUPS = 8, FEW_OBJECTS = 64 };
+enum { MAX_KEPT_GROUPS = 8, FEW_OBJECTS = 64 };
 
 /* A struct is hot with this share of the misses, or of the accesses to all structs. */
 static const double least_miss_share = 0.02, least_access_share = 0.1;
@@ -69,7 +69,7 @@ static void add_groups(struct arena *arena, const struct record *record, const s
     EACH (const struct visit, visit, visits->kinds)
         total += visit->weight;
     EACH (const struct visit, visit, visits->kinds) {
-        if (visit->weight < least_group_share * total || hot->groups.len == MAX_GROUPS)
+        if (visit->weight < least_group_share * total || hot->groups.len == MAX_KEPT_GROUPS)
             break;
         struct group group = {names_of(arena, record, &visit->fields), visit->weight / total};
         PUSH(arena, hot->groups, group);

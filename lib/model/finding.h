@@ -57,6 +57,15 @@ struct sharing {
     bool has_crowded_objects; /* different threads write neighbouring objects on one line */
 };
 
+/* Pointer chasing through nodes whose links seldom change, which cf_rearrange would speed up. */
+struct chase {
+    strings links;               /* as designators; empty if there is no such chasing */
+    double nodes, steps;         /* steps along the links, in all runs */
+    double speedup;              /* of those steps, by the analytic model */
+    const struct variable *root; /* a guess, or NULL */
+    strings holders;             /* the fields of other structs that point at nodes */
+};
+
 /* Why a finding has advice or lacks it. */
 enum outlook {
     OUTLOOK_ADVISED,
@@ -78,6 +87,9 @@ struct finding {
     struct sharing sharing;
     VEC(struct advice) advice;  /* best first; each stands alone */
     VEC(struct advice) forgone; /* what would have done better still, but is blocked */
+    /* Groups change every access, so they are only offered; their plan has none unless they pay. */
+    struct advice groups;
+    struct chase chase;
 };
 
 struct findings {

@@ -15,6 +15,7 @@ struct handling {
     uint32_t size, count, old;
     bool is_single; /* it always asks for one object */
     bool is_plain;  /* it does no more than malloc would, so a pool can stand in */
+    bool is_bare;   /* the same, but it may resize as realloc would */
     bool zeroes;
     bool is_rounded; /* the size is one object's, rounded up to the alignment */
 };

@@ -2,7 +2,7 @@
 
 const char *change_name(enum change change)
 {
-    static const char *const names[CHANGE_COUNT] = {"reorder", "split", "pool", "near"};
+    static const char *const names[CHANGE_COUNT] = {"reorder", "split", "pool", "near", "groups"};
     return names[change];
 }
 

@@ -101,10 +101,11 @@ struct program {
 
 /* The allocator that a patch adds to a project. It is not analysed as the project's own code. */
 #define POOL_HEADER "cachefit_pool.h"
+#define GROUPS_HEADER "cachefit_groups.h"
 
 static inline bool is_pool_header(const char *path)
 {
-    return ends_with(path, "/" POOL_HEADER);
+    return ends_with(path, "/" POOL_HEADER) || ends_with(path, "/" GROUPS_HEADER);
 }
 
 const char *program_intern(struct program *program, const char *string);

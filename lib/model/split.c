@@ -62,3 +62,19 @@ struct split split_compute(struct arena *arena, const struct record *record,
     lay_out(arena, &split.cold);
     return split;
 }
+
+struct group_part group_compute(struct arena *arena, const struct record *record,
+                                const struct plan *plan, uint32_t number)
+{
+    struct group_part part = {empty_part(arena, record), NEW(arena, uint32_t, record->field_count)};
+    part.record.align = number ? 1 : own_alignment(record);
+    for (uint32_t i = 0; i < record->field_count; i++) {
+        uint32_t field = plan->order ? plan->order[i] : i;
+        if (plan->group[field] != number)
+            continue;
+        part.fields[part.record.field_count] = field;
+        append(&part.record, record->fields[field]);
+    }
+    lay_out(arena, &part.record);
+    return part;
+}

@@ -1,4 +1,4 @@
-/* The two structs that a split makes of one. */
+/* The structs that a split or a grouping makes of one. */
 #ifndef MODEL_SPLIT_H
 #define MODEL_SPLIT_H
 
@@ -15,5 +15,14 @@ struct split {
 /* Lays out both parts, each in the plan's order. */
 struct split split_compute(struct arena *arena, const struct record *record,
                            const struct plan *plan);
+
+/* One group of a plan, as a struct with its fields in the plan's order. */
+struct group_part {
+    struct record record;
+    uint32_t *fields; /* their old indexes */
+};
+
+struct group_part group_compute(struct arena *arena, const struct record *record,
+                                const struct plan *plan, uint32_t number);
 
 #endif

@@ -107,3 +107,16 @@ const struct pin *verdict_split_pin(const struct verdict *verdict, const bool *i
     }
     return NULL;
 }
+
+const struct pin *verdict_groups_pin(const struct verdict *verdict, const struct record *record,
+                                     const struct plan *plan, bool tidy)
+{
+    const struct pin *pin = NULL;
+    bool is_apart[MAX_FIELDS + 1] = {0};
+    for (uint32_t number = 1; !pin && number < plan->group_count; number++) {
+        for (uint32_t i = 0; i < record->field_count; i++)
+            is_apart[i] = plan->group[i] == number;
+        pin = verdict_split_pin(verdict, is_apart, tidy);
+    }
+    return pin;
+}

@@ -57,6 +57,10 @@ const struct pin *verdict_broken_pin(const struct verdict *verdict, const struct
 /* The first pin that moving these fields to a cold part breaks, or NULL. */
 const struct pin *verdict_split_pin(const struct verdict *verdict, const bool *is_cold, bool tidy);
 
+/* The same for a plan's groups, each of which leaves the struct as a cold part would. */
+const struct pin *verdict_groups_pin(const struct verdict *verdict, const struct record *record,
+                                     const struct plan *plan, bool tidy);
+
 /* Consecutive fields that move as one. Bundles may be permuted within each segment; the segments
  * are numbered in order and stay in it. Size pins must be checked apart. */
 struct bundle {

@@ -4,6 +4,7 @@
 #include "base/path.h"
 #include "model/source_text.h"
 #include "report/reasons.h"
+#include "report/snippet.h"
 #include "report/words.h"
 
 #include <inttypes.h>
@@ -149,6 +150,24 @@ static void print_blockers(struct text *out, const struct report *report,
     text_puts(out, "</ul>\n");
 }
 
+static void print_offers(struct text *out, const struct report *report,
+                         const struct finding *finding)
+{
+    if (finding->groups.plan.group)
+        text_printf(out, "<p>With <code>--groups '%s'</code>: misses %.2fx (simulated).</p>\n",
+                    html_text(out->arena, groups_words(out->arena, record_of(report, finding),
+                                                       &finding->groups.plan)),
+                    finding->groups.miss_ratio);
+    if (!finding->chase.links.len)
+        return;
+    text_printf(out, "<p>%s</p>\n<pre>",
+                html_text(out->arena, chase_words(out->arena, report, finding)));
+    strings lines = chase_snippet(out->arena, report, finding);
+    EACH (const char *, line, lines)
+        text_printf(out, "<span>%s</span>", html_text(out->arena, *line));
+    text_puts(out, "</pre>\n");
+}
+
 static void print_struct(struct text *out, const struct report *report,
                          const struct finding *finding)
 {
@@ -172,7 +191,9 @@ static void print_struct(struct text *out, const struct report *report,
     text_puts(out, "</div>\n<div class=pair>\n");
     draw_affinities(out, report, finding);
     print_hot_lines(out, report, finding);
-    text_puts(out, "</div>\n</section>\n");
+    text_puts(out, "</div>\n");
+    print_offers(out, report, finding);
+    text_puts(out, "</section>\n");
 }
 
 static void print_diff_line(struct text *out, const char *line, size_t length)

@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "base/path.h"
 #include "report/reasons.h"
+#include "report/snippet.h"
 #include "report/words.h"
 
 #include <math.h>
@@ -71,15 +72,21 @@ static void add_blocker(const struct writer *writer, cJSON *array, enum change c
     add_text(writer, object, "reason", cause->reason);
 }
 
+/* Most structs cannot have groups, which says nothing unless the user asked for them. */
 static void add_blockers(const struct writer *writer, cJSON *array, const struct finding *finding)
 {
+    unsigned listed = ALL_CHANGES & ~CHANGE_BIT(CHANGE_GROUPS);
+    listed |= finding->advice.len ? finding->advice.at->plan.changes : 0;
     EACH (const struct blocker, blocker, writer->report->verdicts[finding->record].blockers)
         for (enum change change = 0; change < CHANGE_COUNT; change++)
-            if (blocker->changes & CHANGE_BIT(change))
+            if (blocker->changes & listed & CHANGE_BIT(change))
                 add_blocker(writer, array, change, &blocker->cause);
     EACH (const struct advice, advice, finding->advice)
         if (advice->broken_pin)
-            add_blocker(writer, array, advice->plan.is_cold ? CHANGE_SPLIT : CHANGE_REORDER,
+            add_blocker(writer, array,
+                        advice->plan.group     ? CHANGE_GROUPS
+                        : advice->plan.is_cold ? CHANGE_SPLIT
+                                               : CHANGE_REORDER,
                         &advice->broken_pin->cause);
 }
 
@@ -110,6 +117,9 @@ static void add_advice(const struct writer *writer, cJSON *object, const struct 
     add_text(writer, object, "change", LAST(changes));
     cJSON_AddItemToObject(object, "order", name_array(writer, order));
     cJSON_AddItemToObject(object, "cold", name_array(writer, cold_names(arena, record, plan)));
+    cJSON *groups = plan->group ? cJSON_AddArrayToObject(object, "groups") : NULL;
+    for (uint32_t number = 0; number < plan->group_count; number++)
+        cJSON_AddItemToArray(groups, name_array(writer, group_names(arena, record, plan, number)));
     add_figure(object, "miss_ratio", advice->miss_ratio);
     add_figure(object, "tlb_ratio", advice->tlb_ratio);
     add_figure(object, "memory_ratio",
@@ -131,6 +141,15 @@ static void add_sharing(const struct writer *writer, cJSON *object, const struct
     cJSON_AddBoolToObject(object, "crowded_objects", sharing->has_crowded_objects);
 }
 
+static void add_chase(const struct writer *writer, cJSON *object, const struct finding *finding)
+{
+    strings lines = chase_snippet(writer->arena, writer->report, finding);
+    cJSON_AddItemToObject(object, "links", name_array(writer, finding->chase.links));
+    cJSON_AddNumberToObject(object, "nodes", finding->chase.nodes);
+    add_figure(object, "speedup", finding->chase.speedup);
+    cJSON_AddItemToObject(object, "snippet", name_array(writer, lines));
+}
+
 static void add_struct(const struct writer *writer, cJSON *object, const struct finding *finding)
 {
     const struct record *record = &writer->report->program->records.at[finding->record];
@@ -145,6 +164,10 @@ static void add_struct(const struct writer *writer, cJSON *object, const struct 
     cJSON *array = cJSON_AddArrayToObject(object, "advice");
     EACH (const struct advice, advice, finding->advice)
         add_advice(writer, add_object(array), finding, advice);
+    if (finding->groups.plan.group)
+        add_advice(writer, cJSON_AddObjectToObject(object, "grouping"), finding, &finding->groups);
+    if (finding->chase.links.len)
+        add_chase(writer, cJSON_AddObjectToObject(object, "chasing"), finding);
     if (finding->sharing.conflicts.len || finding->sharing.has_crowded_objects)
         add_sharing(writer, cJSON_AddObjectToObject(object, "sharing"), record, &finding->sharing);
 }

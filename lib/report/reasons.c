@@ -86,6 +86,10 @@ strings advice_reasons(struct arena *arena, const struct record *record,
              "them.");
     if (changes & CHANGE_BIT(CHANGE_NEAR))
         PUSH(arena, all, arena_printf(arena, "Near: %s", near_words(arena, record, advice)));
+    if (changes & CHANGE_BIT(CHANGE_GROUPS))
+        PUSH(arena, all,
+             arena_printf(arena, "Groups: each of these lies in an array of its own: %s.",
+                          groups_words(arena, record, &advice->plan)));
     return all;
 }
 

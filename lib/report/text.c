@@ -1,6 +1,7 @@
 /* The report for people: a few structs in full, some more in a line each, the rest counted. */
 #include "report/drawing.h"
 #include "report/reasons.h"
+#include "report/snippet.h"
 #include "report/words.h"
 
 #include <inttypes.h>
@@ -147,6 +148,9 @@ static void print_command(struct text *out, const struct report *report,
                               field_names(out->arena, record, plan->order, record->field_count));
         if (plan->is_cold)
             print_list_option(out, "--cold", cold_names(out->arena, record, plan));
+        if (plan->group)
+            text_printf(out, " --groups %s",
+                        shell_quote(out->arena, groups_words(out->arena, record, plan)));
         if (plan->changes & POOL_CHANGES)
             text_printf(out, " --%s",
                         changes_words(out->arena, plan->changes & POOL_CHANGES, " --"));
@@ -174,7 +178,8 @@ static void print_advice(struct text *out, const struct report *report,
     }
     print_figures(out, report, finding, advice);
     if (advice->broken_pin)
-        print_cause(out, report, plan->is_cold ? "this change is unsafe" : "this order is unsafe",
+        print_cause(out, report,
+                    plan->is_cold || plan->group ? "this change is unsafe" : "this order is unsafe",
                     &advice->broken_pin->cause);
     else if (is_blocked(&report->verdicts[finding->record], plan->changes))
         print_blockers(out, report, finding, plan->changes);
@@ -202,6 +207,27 @@ static void print_alternatives(struct text *out, const struct report *report,
     print_blockers(out, report, finding, forgone);
 }
 
+static void print_offers(struct text *out, const struct report *report,
+                         const struct finding *finding)
+{
+    const struct plan *plan = &finding->groups.plan;
+    if (plan->group)
+        text_printf(
+            out,
+            "  With its %u groups of fields in arrays of their own: misses %.2fx (simulated)\n"
+            "    cachefit rewrite %s --groups %s%s\n",
+            plan->group_count, finding->groups.miss_ratio,
+            shell_quote(out->arena, program_struct_name(report->program, finding->record)),
+            shell_quote(out->arena, groups_words(out->arena, record_of(report, finding), plan)),
+            report->options);
+    if (!finding->chase.links.len)
+        return;
+    text_puts(out, "\n");
+    print_wrapped(out, "  ", chase_words(out->arena, report, finding));
+    strings lines = chase_snippet(out->arena, report, finding);
+    text_printf(out, "\n    %s\n", strings_join(out->arena, &lines, "\n    "));
+}
+
 static void print_in_full(struct text *out, const struct report *report,
                           const struct finding *finding)
 {
@@ -219,12 +245,12 @@ static void print_in_full(struct text *out, const struct report *report,
     if (finding->advice.len)
         print_advice(out, report, finding, &finding->advice.at[0]);
     print_alternatives(out, report, finding);
-    if (finding->advice.len)
-        return;
-    if (finding->blocks.pressure > 0)
+    if (!finding->advice.len && finding->blocks.pressure > 0)
         text_printf(out, "  Cache-block pressure %.1f lines, utilisation %.0f%% (%s)\n",
                     finding->blocks.pressure, 100 * finding->blocks.utilisation, basis);
-    text_printf(out, "  No advice: %s.\n", outlook_words(finding));
+    if (!finding->advice.len)
+        text_printf(out, "  No advice: %s.\n", outlook_words(finding));
+    print_offers(out, report, finding);
 }
 
 static void print_in_brief(struct text *out, const struct report *report,
@@ -249,7 +275,12 @@ static size_t grant(const struct findings *findings, enum detail *details, enum 
     return room;
 }
 
-/* The most costly struct is drawn if it matters, and then those with advice or false sharing. */
+static bool has_offer(const struct finding *finding)
+{
+    return finding->groups.plan.group || finding->chase.links.len;
+}
+
+/* The most costly struct is drawn if it matters, and then those that something can be done for. */
 static enum detail *choose_details(struct arena *arena, const struct report *report)
 {
     const struct findings *findings = &report->findings;
@@ -259,7 +290,8 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
     details[0] = draws_top ? DETAIL_FULL : DETAIL_COUNTED;
     size_t room = grant(findings, details, DETAIL_FULL, OUTLOOK_ADVISED, MAX_IN_FULL - draws_top);
     for (size_t i = 0; i < findings->structs.len && room; i++)
-        if (details[i] == DETAIL_COUNTED && has_false_sharing(&findings->structs.at[i])) {
+        if (details[i] == DETAIL_COUNTED &&
+            (has_false_sharing(&findings->structs.at[i]) || has_offer(&findings->structs.at[i]))) {
             details[i] = DETAIL_FULL;
             room--;
         }
@@ -276,12 +308,13 @@ static enum detail *choose_details(struct arena *arena, const struct report *rep
 
 static void print_summary(struct text *out, const struct report *report, size_t unlisted)
 {
-    size_t advised = 0, blocked = 0, padded = 0, crowded = 0;
+    size_t advised = 0, blocked = 0, padded = 0, crowded = 0, offered = 0;
     uint64_t bytes = 0;
     EACH (const struct finding, finding, report->findings.structs) {
         uint64_t size = record_of(report, finding)->size;
         advised += finding->advice.len > 0;
         blocked += finding->outlook == OUTLOOK_BLOCKED;
+        offered += has_offer(finding);
         crowded += has_false_sharing(finding);
         padded += finding->packed_size < size;
         bytes += size - finding->packed_size;
@@ -302,6 +335,9 @@ static void print_summary(struct text *out, const struct report *report, size_t 
         text_printf(out,
                     "No patch to offer, but alignas would end false sharing in %zu struct%s.\n",
                     crowded, plural(crowded));
+    else if (offered)
+        text_printf(out, "No advice to apply, but something to try for %zu struct%s.\n", offered,
+                    plural(offered));
     else if (blocked)
         text_printf(out, "Nothing worth changing, unless in the %zu blocked struct%s.\n", blocked,
                     plural(blocked));

@@ -81,6 +81,26 @@ strings cold_names(struct arena *arena, const struct record *record, const struc
     return field_names(arena, record, cold.at, cold.len);
 }
 
+strings group_names(struct arena *arena, const struct record *record, const struct plan *plan,
+                    uint32_t number)
+{
+    indexes fields = {0};
+    for (uint32_t i = 0; i < record->field_count; i++)
+        if (plan->group[i] == number)
+            PUSH(arena, fields, i);
+    return field_names(arena, record, fields.at, fields.len);
+}
+
+const char *groups_words(struct arena *arena, const struct record *record, const struct plan *plan)
+{
+    strings lists = {0};
+    for (uint32_t number = 0; number < plan->group_count; number++) {
+        strings names = group_names(arena, record, plan, number);
+        PUSH(arena, lists, strings_join(arena, &names, ","));
+    }
+    return strings_join(arena, &lists, ";");
+}
+
 const char *list_words(struct arena *arena, strings names)
 {
     if (names.len < 2)

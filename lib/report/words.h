@@ -23,6 +23,11 @@ strings field_names(struct arena *arena, const struct record *record, const uint
 /* The names of the plan's cold fields, in its order. */
 strings cold_names(struct arena *arena, const struct record *record, const struct plan *plan);
 
+/* The names of the fields in one of the plan's groups; and all of them, as in "a,b;c". */
+strings group_names(struct arena *arena, const struct record *record, const struct plan *plan,
+                    uint32_t number);
+const char *groups_words(struct arena *arena, const struct record *record, const struct plan *plan);
+
 /* "a", "a and b", or "a, b and c". A long list ends like "and 5 more". */
 const char *list_words(struct arena *arena, strings names);
 

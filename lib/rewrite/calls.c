@@ -48,10 +48,14 @@ static const char *allocation_macro(struct conversion *c, struct carrier *carrie
     const char *bytes = h->count == NONE ? "size" : "cf_product(count, size)";
     if (h->is_rounded)
         bytes = arena_printf(arena, "%s.size", descriptor_of(c, carrier));
-    const char *macro = h->kind == HANDLE_RESIZE ? "CF_RESIZE"
-                        : !from_pool             ? "CF_BLOCK"
-                        : h->zeroes              ? "CF_NEW_ZEROED"
-                                                 : "CF_NEW";
+    if (c->plan->group && h->kind == HANDLE_NEW)
+        bytes = arena_printf(arena, "%s, %d", bytes, h->zeroes);
+    const char *macro = c->plan->group
+                            ? (h->kind == HANDLE_NEW ? "CF_GROUPS_NEW" : "CF_GROUPS_RESIZE")
+                        : h->kind == HANDLE_RESIZE ? "CF_RESIZE"
+                        : !from_pool               ? "CF_BLOCK"
+                        : h->zeroes                ? "CF_NEW_ZEROED"
+                                                   : "CF_NEW";
     return arena_printf(arena, "(%s) %s(%s, %s%s, %s(%s))", strings_join(arena, &formals, ", "),
                         macro, descriptor_of(c, carrier), h->kind == HANDLE_RESIZE ? "old, " : "",
                         bytes, h->call->name, strings_join(arena, &actuals, ", "));
@@ -61,15 +65,19 @@ static const char *handling_macro(struct conversion *c, struct carrier *carrier,
                                   const struct handling *h)
 {
     struct arena *arena = c->editor->arena;
-    const char *type = descriptor_of(c, carrier);
+    const char *type = descriptor_of(c, carrier), *prefix = c->plan->group ? "cf_groups" : "cf";
     if (h->kind == HANDLE_FILL && h->call->argument_count == 2)
-        return arena_printf(arena, "(to, size) ((void)cf_fill(&%s, to, 0, size))", type);
+        return arena_printf(arena, "(to, size) ((void)%s_fill(&%s, to, 0, size))", prefix, type);
     if (h->kind == HANDLE_FILL)
-        return arena_printf(arena, "(to, byte, size) cf_fill(&%s, to, byte, size)", type);
+        return arena_printf(arena, "(to, byte, size) %s_fill(&%s, to, byte, size)", prefix, type);
     if (h->kind == HANDLE_COPY && equal(plain_name(h->call), "bcopy"))
-        return arena_printf(arena, "(from, to, size) ((void)cf_copy(&%s, to, from, size))", type);
+        return arena_printf(arena, "(from, to, size) ((void)%s_copy(&%s, to, from, size))", prefix,
+                            type);
     if (h->kind == HANDLE_COPY)
-        return arena_printf(arena, "(to, from, size) cf_copy(&%s, to, from, size)", type);
+        return arena_printf(arena, "(to, from, size) %s_copy(&%s, to, from, size)", prefix, type);
+    if (h->kind == HANDLE_SORT && c->plan->group)
+        return arena_printf(
+            arena, "(base, count, size, compare) cf_groups_sort(&%s, base, count, compare)", type);
     if (h->kind == HANDLE_SORT)
         return arena_printf(arena,
                             "(base, count, size, compare) CF_SORT(%s, base, count, qsort(cf_base, "
@@ -80,13 +88,13 @@ static const char *handling_macro(struct conversion *c, struct carrier *carrier,
 
 static void edit_handling(struct conversion *c, struct carrier *carrier, const struct handling *h)
 {
-    if (!c->plan->is_cold && !(h->kind == HANDLE_NEW && h->is_plain && h->is_single))
+    if (!is_parted(c->plan) && !(h->kind == HANDLE_NEW && h->is_plain && h->is_single))
         return;
     struct mention at = {h->call->spelling, h->call->place};
     const char *name = helper_for(c, carrier, plain_name(h->call), handling_macro(c, carrier, h));
     PUSH(c->editor->arena, *c->wishes, (struct wish){at, name, c->plan->record});
     carrier->is_sorted |= h->kind == HANDLE_SORT;
-    if (c->plan->is_cold)
+    if (is_parted(c->plan))
         require_one_definition(c->editor, c->plan->record, at);
 }
 

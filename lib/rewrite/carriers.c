@@ -142,7 +142,7 @@ static void describe_split(struct conversion *c, const struct carrier *carrier, 
     text_puts(out, ");");
 }
 
-static void define_helper(const struct helper *helper, struct text *out)
+void define_helper(const struct helper *helper, struct text *out)
 {
     const char *body = strchr(helper->definition, ')') + 2;
     bool is_long = strlen("#define ") + strlen(helper->name) + strlen(helper->definition) > WIDTH;
@@ -157,6 +157,8 @@ const char *describe_carrier(struct conversion *c, const struct carrier *carrier
         return "";
     if (c->plan->is_cold)
         describe_split(c, carrier, &out);
+    else if (c->plan->group)
+        describe_groups(c, type_name(c, carrier), &out);
     else
         text_printf(&out,
                     "/* Each %s comes from a pool, which keeps them close together. "

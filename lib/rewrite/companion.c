@@ -6,17 +6,7 @@
 #include "rewrite/fields.h"
 #include "rewrite/hoist.h"
 
-#include <ctype.h>
-
 enum { MALLOC_ALIGNMENT = 16 };
-
-static int trimmed_length(const char *text)
-{
-    size_t length = strlen(text);
-    while (length && isspace((unsigned char)text[length - 1]))
-        length--;
-    return (int)length;
-}
 
 /* Returns the definition of the cold part. */
 static const char *split_definition(struct conversion *c)
@@ -42,13 +32,8 @@ static const char *split_definition(struct conversion *c)
                                     c->link, hot + trimmed_length(hot));
     edit_cover(editor, record, file, body.inside, with_line_ends(editor, file, link));
 
-    const char *bytes = source_text(editor->program, file)->bytes;
-    bool brace_has_line =
-        memchr(bytes + c->record->start, '\n', body.inside.start - c->record->start);
-    return arena_printf(editor->arena,
-                        "/* The fields of %s that are seldom used. */\nstruct %s%s{%.*s%s};",
-                        c->record->name, c->cold_tag, brace_has_line ? "\n" : " ",
-                        trimmed_length(cold), cold, indent ? "\n" : " ");
+    return arena_printf(editor->arena, "/* The fields of %s that are seldom used. */\n%s",
+                        c->record->name, part_definition(editor, record, &body, c->cold_tag, cold));
 }
 
 /* Its initialiser, or the one that it will get, needs the cold part's definition. */
@@ -69,10 +54,10 @@ static void add_after(struct conversion *c, struct spelling at, const char *gap,
             with_line_ends(c->editor, at.file, arena_printf(c->editor->arena, "%s%s", gap, text)));
 }
 
-static void add_cold_part(struct conversion *c)
+static void add_parts(struct conversion *c)
 {
     struct editor *editor = c->editor;
-    const char *cold = split_definition(c);
+    const char *cold = c->plan->group ? define_groups(c) : split_definition(c);
     struct spelling start = outermost_start(editor->program, c->plan->record);
     uint32_t end = statement_end(editor, start);
     if (declares_variable(c, start, end))
@@ -99,8 +84,8 @@ static void add_description(struct conversion *c, const struct carrier *carrier)
 void edit_companions(struct conversion *c)
 {
     bool is_described = false;
-    if (c->plan->is_cold)
-        add_cold_part(c);
+    if (is_parted(c->plan))
+        add_parts(c);
     for (uint32_t i = 0; i < c->editor->program->records.len; i++)
         if (c->carriers[i] && c->carriers[i]->descriptor) {
             add_description(c, c->carriers[i]);

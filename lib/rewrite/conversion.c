@@ -48,12 +48,16 @@ conversions start_conversions(struct editor *editor, const plans *plans,
                                .plan = plan,
                                .verdicts = verdicts,
                                .record = &editor->program->records.at[plan->record],
-                               .is_pooled = plan->changes & POOL_CHANGES ||
+                               .is_pooled = plan->changes & FREE_CHANGES ||
                                             verdict_allows(&verdicts[plan->record], CHANGE_POOL),
                                .wishes = shared};
         if (plan->is_cold)
             name_cold_part(&c);
+        if (plan->group)
+            name_groups(&c);
         find_carriers(&c);
+        if (plan->group)
+            descriptor_of(&c, c.carriers[plan->record]);
         PUSH(editor->arena, all, c);
     }
     refuse_overlaps(editor, &all);
@@ -90,10 +94,12 @@ void edit_uses(struct editor *editor, conversions *all)
         edit_calls(c);
         if (c->plan->changes & CHANGE_BIT(CHANGE_NEAR))
             edit_hints(c);
-        if (c->plan->is_cold) {
+        if (c->plan->is_cold)
             edit_accesses(c);
+        if (is_parted(c->plan))
             edit_transfers(c);
-        }
+        if (c->plan->group)
+            edit_group_accesses(c);
     }
     if (all->len)
         grant_wishes(editor, all->at->wishes);

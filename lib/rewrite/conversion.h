@@ -1,4 +1,4 @@
-/* One struct on its way to a split, a pool or hints. For the files that carry those out.
+/* One struct on its way to a split, a pool, hints or groups. For the files that carry those out.
  *
  * The patch describes each type to the allocator's header, just after its definition, and defines
  * there a macro for each function that handles it. The calls then only change their names. */
@@ -28,7 +28,8 @@ struct conversion {
     const struct record *record;
     bool is_pooled;
     const char *link, *cold_tag; /* the pointer to the cold part, and its struct; for a split */
-    struct carrier **carriers;   /* by record; NULL for the others */
+    const char **group_tags;   /* by number, for groups: its struct, and the macro that finds it */
+    struct carrier **carriers; /* by record; NULL for the others */
     VEC(struct spelling) late_places; /* where `late_texts` go, after any descriptions there */
     strings late_texts;
     wishes *wishes;
@@ -43,6 +44,12 @@ conversions start_conversions(struct editor *editor, const plans *plans,
 /* Everything but the definitions. */
 void edit_uses(struct editor *editor, conversions *all);
 
+/* Whether the fields are spread over several structs. */
+static inline bool is_parted(const struct plan *plan)
+{
+    return plan->is_cold || plan->group;
+}
+
 /* carriers.c */
 void find_carriers(struct conversion *c);
 /* The carrier that the type is or is an array of, or NULL. */
@@ -53,6 +60,7 @@ const char *descriptor_of(struct conversion *c, struct carrier *carrier);
 /* Defines the macro `STRUCT_suffix`, once, and returns its name. The definition starts with "(". */
 const char *helper_for(struct conversion *c, struct carrier *carrier, const char *suffix,
                        const char *definition);
+void define_helper(const struct helper *helper, struct text *out);
 /* The lines that describe the carrier, or "". */
 const char *describe_carrier(struct conversion *c, const struct carrier *carrier);
 
@@ -70,6 +78,13 @@ void split_list(struct conversion *c, const struct init_list *facts,
                 const struct variable *variable);
 const char *static_cold_part(struct conversion *c, const struct variable *variable,
                              const char *values);
+
+/* groups.c */
+void name_groups(struct conversion *c);
+void edit_group_accesses(struct conversion *c);
+/* Edits the struct's definition, and returns those of its other groups. */
+const char *define_groups(struct conversion *c);
+void describe_groups(struct conversion *c, const char *type, struct text *out);
 
 /* companion.c */
 void edit_companions(struct conversion *c);

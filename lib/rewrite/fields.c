@@ -303,3 +303,22 @@ const char *fields_text(struct editor *editor, uint32_t record, const struct bod
     print_pieces(&printer, &body->pieces, body->inside, order, count);
     return text_string(&printer.out);
 }
+
+int trimmed_length(const char *text)
+{
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        length--;
+    return (int)length;
+}
+
+const char *part_definition(struct editor *editor, uint32_t record, const struct body *body,
+                            const char *tag, const char *fields)
+{
+    const struct record *model = &editor->program->records.at[record];
+    const char *bytes = source_text(editor->program, model->place.file)->bytes;
+    bool brace_has_line = memchr(bytes + model->start, '\n', body->inside.start - model->start);
+    return arena_printf(editor->arena, "struct %s%s{%.*s%s};", tag, brace_has_line ? "\n" : " ",
+                        trimmed_length(fields), fields,
+                        fields_indent(editor, record, body) ? "\n" : " ");
+}

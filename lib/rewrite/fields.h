@@ -15,4 +15,11 @@ const char *fields_text(struct editor *editor, uint32_t record, const struct bod
 /* NULL if the body is written on one line. */
 const char *fields_indent(struct editor *editor, uint32_t record, const struct body *body);
 
+/* Without white space at its end. */
+int trimmed_length(const char *text);
+
+/* A struct with these fields, in the style of the record's own definition. */
+const char *part_definition(struct editor *editor, uint32_t record, const struct body *body,
+                            const char *tag, const char *fields);
+
 #endif

@@ -66,26 +66,48 @@ static void include_before(struct editor *editor, uint32_t record, struct spelli
     edit_prepend(editor, record, use.file, at, with_line_ends(editor, use.file, line));
 }
 
-static const char *header_path(struct editor *editor, const struct conversion *first)
+static const char *header_path(struct editor *editor, const struct conversion *first,
+                               const char *name)
 {
+    const char *beside = first->record->place.file;
     EACH (const struct source, source, editor->program->sources)
         if (is_pool_header(source->path) && path_within(source->path, editor->program->root))
-            return source->path;
-    return program_intern(editor->program,
-                          arena_printf(editor->arena, "%s/" POOL_HEADER,
-                                       path_folder(editor->arena, first->record->place.file)));
+            beside = source->path;
+    return program_intern(editor->program, arena_printf(editor->arena, "%s/%s",
+                                                        path_folder(editor->arena, beside), name));
 }
 
-static void add_file(struct editor *editor, const struct conversion *c, const char *header)
+static void add_file(struct editor *editor, const struct conversion *c, const char *header,
+                     const char *content, const char *guard)
 {
     if (!file_exists(header)) {
         struct text text = {.arena = editor->arena};
-        text_puts(&text, with_line_ends(editor, c->record->place.file, pool_header));
+        text_puts(&text, with_line_ends(editor, c->record->place.file, content));
         PUSH(editor->arena, editor->result.files, (struct changed_file){header, NULL, text});
-    } else if (!strstr(source_text(editor->program, header)->bytes, "CACHEFIT_POOL_H")) {
+    } else if (!strstr(source_text(editor->program, header)->bytes, guard)) {
         refuse(editor, c->plan->record, (struct place){header, 1, 1},
                "this file is in the way of the allocator's header");
     }
+}
+
+/* Returns the header to include. That for groups includes the other. */
+static const char *add_files(struct editor *editor, const conversions *all,
+                             const struct conversion *first)
+{
+    const char *header = header_path(editor, first, POOL_HEADER);
+    add_file(editor, first, header, pool_header, "CACHEFIT_POOL_H");
+    EACH (const struct conversion, c, *all) {
+        if (!c->plan->group)
+            continue;
+        const char *name = strstr(groups_header, "pool.h\"");
+        header = header_path(editor, first, GROUPS_HEADER);
+        add_file(editor, first, header,
+                 arena_printf(editor->arena, "%.*s" POOL_HEADER "%s", (int)(name - groups_header),
+                              groups_header, name + strlen("pool.h")),
+                 "CACHEFIT_GROUPS_H");
+        break;
+    }
+    return header;
 }
 
 static bool is_first_in_file(const conversions *all, const struct spelling *use)
@@ -103,7 +125,7 @@ void add_header(struct editor *editor, const conversions *all)
     EACH (const struct conversion, c, *all)
         EACH (const struct spelling, use, c->needs_header) {
             if (!header)
-                add_file(editor, c, header = header_path(editor, c));
+                header = add_files(editor, all, c);
             if (is_first_in_file(all, use))
                 include_before(editor, c->plan->record, *use, header);
         }

@@ -16,6 +16,7 @@ const char *fresh_name(struct editor *editor, const char *wanted)
 {
     if (!editor->names.len) {
         take_names(editor, pool_header, 0, (uint32_t)strlen(pool_header));
+        take_names(editor, groups_header, 0, (uint32_t)strlen(groups_header));
         EACH (const char *, file, program_macros(editor->program)->files) {
             const struct text *source = source_text(editor->program, *file);
             take_names(editor, source->bytes, 0, (uint32_t)source->len);

@@ -7,6 +7,6 @@
 const char *fresh_name(struct editor *editor, const char *wanted);
 
 /* The text of include/cachefit/pool.h. */
-extern const char pool_header[];
+extern const char pool_header[], groups_header[];
 
 #endif

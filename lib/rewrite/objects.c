@@ -33,7 +33,9 @@ static bool edit_assignment(struct conversion *c, struct carrier *carrier,
         token_at(editor, (struct spelling){to.file, sign.end}).start != transfer->from.offset)
         return false;
     const char *name =
-        value_helper(c, carrier, "assign", "(to, ...) CF_ASSIGN(%s, to, __VA_ARGS__)");
+        value_helper(c, carrier, "assign",
+                     c->plan->group ? "(to, ...) CF_GROUPS_ASSIGN(%s, to, __VA_ARGS__)"
+                                    : "(to, ...) CF_ASSIGN(%s, to, __VA_ARGS__)");
     bool is_pointer = token_is(token_at(editor, to), "*");
     edit_replace(editor, c->plan->record, to.file, (struct span){to.offset, to.offset + is_pointer},
                  arena_printf(editor->arena, is_pointer ? "%s(" : "%s(&", name));

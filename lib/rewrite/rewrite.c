@@ -9,7 +9,7 @@
 static void edit_definition(struct editor *editor, const struct plan *plan)
 {
     const struct record *record = &editor->program->records.at[plan->record];
-    if (!plan->order || plan->is_cold || !record->field_count)
+    if (!plan->order || is_parted(plan) || !record->field_count)
         return;
     struct body body;
     const char *problem = body_parse(editor->program, plan->record, &body);

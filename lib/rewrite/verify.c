@@ -1,6 +1,7 @@
 /* The rewriter's own check of its work, by the parser that read the original. */
 #include "rewrite/rewrite.h"
 
+#include "base/path.h"
 #include "model/layout.h"
 #include "model/link.h"
 #include "model/split.h"
@@ -23,22 +24,23 @@ static bool link_unit(void *context, size_t index, const struct text *facts)
 }
 
 /* The parser finds a file that exists only in memory by its full path alone. */
-static struct text with_header_path(const struct verification *v, const struct text *text)
+static struct text with_header_path(const struct verification *v, const struct text *given)
 {
-    static const char name[] = POOL_HEADER "\"";
-    const char *at = memmem(text->bytes, text->len, name, strlen(name));
-    const char *quote = at ? memrchr(text->bytes, '"', (size_t)(at - text->bytes)) : NULL;
+    struct text text = *given;
     EACH (const struct changed_file, file, v->rewrite->files) {
-        if (!quote || file->before)
+        const char *name = arena_printf(v->before->arena, "%s\"", path_name(file->path));
+        const char *at = file->before ? NULL : memmem(text.bytes, text.len, name, strlen(name));
+        const char *quote = at ? memrchr(text.bytes, '"', (size_t)(at - text.bytes)) : NULL;
+        if (!quote)
             continue;
         struct text out = {.arena = v->before->arena};
-        text_add(&out, text->bytes, (size_t)(quote + 1 - text->bytes));
+        text_add(&out, text.bytes, (size_t)(quote + 1 - text.bytes));
         text_puts(&out, file->path);
-        at += strlen(POOL_HEADER);
-        text_add(&out, at, (size_t)(text->bytes + text->len - at));
-        return out;
+        at += strlen(name) - 1;
+        text_add(&out, at, (size_t)(text.bytes + text.len - at));
+        text = out;
     }
-    return *text;
+    return text;
 }
 
 static bool rescan(struct verification *v, unsigned jobs)
@@ -99,6 +101,14 @@ static bool was_made(const struct verification *v, const struct record *planned,
 static bool has_planned_layout(struct verification *v, const struct plan *plan)
 {
     struct record planned = v->before->records.at[plan->record];
+    if (plan->group) {
+        bool is_made = true;
+        for (uint32_t k = 0; k < plan->group_count; k++) {
+            struct record part = group_compute(v->after.arena, &planned, plan, k).record;
+            is_made &= was_made(v, &part, part.field_count);
+        }
+        return is_made;
+    }
     if (plan->is_cold) {
         struct split split = split_compute(v->after.arena, &planned, plan);
         return was_made(v, &split.hot, split.hot.field_count - 1) &&

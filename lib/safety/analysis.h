@@ -297,7 +297,7 @@ struct cause cause_at(struct analysis *a, const struct visit *visit, const struc
 void block(struct analysis *a, uint32_t record, unsigned changes, struct cause cause);
 /* Blocks the structs that an object of the type is or holds. */
 void block_layout(struct analysis *a, uint32_t type, struct cause cause);
-/* Blocks only their split. */
+/* Blocks only their split, and their groups. */
 void block_split(struct analysis *a, uint32_t type, struct cause cause);
 /* Like block_layout, for bytes that are seen outside the program. */
 void expose(struct analysis *a, uint32_t type, struct cause cause);

@@ -134,12 +134,15 @@ static void examine_allocation(const struct site_in_hand *site, struct allocator
         .is_single = site->is_rounded || (has_value(site, site->argument,
                                                     record_info(site->l->a, site->record)->size) &&
                                           (other == NONE || has_value(site, other, 1))),
-        .is_plain = allocator.is_plain,
+        .is_bare = allocator.is_plain,
         .zeroes = allocator.zeroes};
     /* A pool does not make the call, so it would not evaluate the other arguments. */
     for (uint32_t i = 0; i < site->call->argument_count; i++)
-        handling.is_plain &=
-            i == site->argument || i == other || !site->call->arguments[i].has_effects;
+        handling.is_bare &= i == site->argument || i == other || i == allocator.old ||
+                            !site->call->arguments[i].has_effects;
+    handling.is_plain = handling.is_bare && !allocator.resizes;
+    /* A wrapper that resizes and zeroes may zero only the new part. */
+    handling.is_bare &= handling.kind == HANDLE_NEW || !allocator.zeroes;
     accept(site, &handling);
 }
 

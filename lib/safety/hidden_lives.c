@@ -69,7 +69,7 @@ static void judge_pointer_argument(struct hidden *h, const struct token *call, u
         PUSH(a->program->arena, life_of(a, record)->releases,
              (struct mention){{h->file, call->start}, *place});
     } else if (sounds_like_free(token_text(h->arena, *call))) {
-        block(a, record, POOL_CHANGES,
+        block(a, record, FREE_CHANGES,
               cause_at(a, NULL, place, "hidden-free", "%s may free it", h->where));
     }
 }
@@ -104,7 +104,7 @@ static void judge_type_name(struct hidden *h, const struct token *token, struct 
         after++;
     if (token_is(*after, "{") && h->is_scanned && is_hidden(h, *token) &&
         hidden_place(h, *token).line != record_info(h->a, record_in(h->a, guess.type))->place.line)
-        block(h->a, record_in(h->a, guess.type), POOL_CHANGES,
+        block(h->a, record_in(h->a, guess.type), FREE_CHANGES,
               cause_for(h, *token, "defines it in another way"));
     if (!token_in(*after, "* ; ,") &&
         hidden_place(h, *token).line != record_info(h->a, record_in(h->a, guess.type))->place.line)

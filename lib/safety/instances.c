@@ -40,7 +40,7 @@ static void judge_definition(struct analysis *a, uint32_t index)
               cause_at(a, NULL, &record->place, "not-editable", "it is defined inside a function"));
     EACH (const struct pin, pin, a->verdicts[index].pins)
         if (equal(pin->cause.kind, "trailing-array") || pin->kind == PIN_SAME_SIZE)
-            block(a, index, CHANGE_BIT(CHANGE_SPLIT), pin->cause);
+            block(a, index, CHANGE_BIT(CHANGE_SPLIT) | CHANGE_BIT(CHANGE_GROUPS), pin->cause);
 }
 
 static const char *problem_of(struct analysis *a, const struct variable *variable)

@@ -90,7 +90,7 @@ static void judge_pool(struct lives *l, uint32_t record)
                        "'%s' does more than call malloc, and a pool would skip that",
                        best->call->name));
     else if (verdict_allows(&a->verdicts[record], CHANGE_POOL))
-        find_releases(l, record);
+        find_releases(l, record, POOL_CHANGES);
 }
 
 void judge_lives(struct analysis *a)
@@ -110,4 +110,5 @@ void judge_lives(struct analysis *a)
         if (program_owns(a->program, i) && verdict_allows(&a->verdicts[i], CHANGE_POOL))
             judge_near(&l, i);
     }
+    judge_groups(&l);
 }

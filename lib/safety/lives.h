@@ -13,7 +13,7 @@ struct allocator {
     uint32_t size, count, old, alignment; /* the numbers of its arguments, or NONE */
     bool is_known;
     bool is_plain; /* it does nothing else, unless it fails */
-    bool zeroes;
+    bool zeroes, resizes;
 };
 
 struct lives {
@@ -58,7 +58,13 @@ bool is_accepted(const struct lives *l, const struct call *call, uint32_t record
 
 /* releases.c */
 void find_release_starts(struct lives *l);
-void find_releases(struct lives *l, uint32_t record);
+/* Blocks `changes` if an object can reach what no edit can replace. */
+void find_releases(struct lives *l, uint32_t record, unsigned changes);
+/* A hash that tells apart the shared libraries that a file may be part of. */
+uint64_t module_of(const struct analysis *a, const char *file);
+
+/* groups.c */
+void judge_groups(struct lives *l);
 
 /* converted.c */
 void judge_converted(struct analysis *a);

@@ -7,14 +7,36 @@
 
 enum { MALLOC_ALIGNMENT = 16 };
 
+struct pursuit {
+    struct lives *l;
+    uint32_t record, type;
+    unsigned changes;
+};
+
+/* Groups replace the calls that resize their objects. */
+static bool is_replaced(const struct pursuit *p, const struct call *call)
+{
+    return p->changes == CHANGE_BIT(CHANGE_GROUPS) && is_accepted(p->l, call, p->record);
+}
+
+/* Each change has kinds of its own, since a struct keeps one cause of a kind for each line. */
+static void refuse(const struct pursuit *p, struct cause cause)
+{
+    cause.kind = p->changes == POOL_CHANGES ? cause.kind : "other-free";
+    block(p->l->a, p->record, p->changes, cause);
+}
+
 static int pass_release(const struct analysis *a, const struct edge *edge, unsigned flags,
                         const void *label)
 {
-    const uint32_t *type = label;
+    const struct pursuit *p = label;
+    if (edge->kind == EDGE_CALL && edge->call != NONE &&
+        is_replaced(p, a->calls.at[edge->call].source))
+        return STOP;
     uint32_t target = typed_target(a, edge->to);
     bool leaves_container = flags & STORED && is_opaque_node(a, edge->from);
     if (edge->effect == EFFECT_LOSE || (target == NONE && !is_opaque_node(a, edge->to)) ||
-        (target != NONE && leaves_container && !are_compatible(a, *type, target)))
+        (target != NONE && leaves_container && !are_compatible(a, p->type, target)))
         return STOP;
     return (int)flags;
 }
@@ -44,15 +66,14 @@ void find_release_starts(struct lives *l)
                 add_start(l, origin->type, *origin);
 }
 
-static void add_release(struct analysis *a, uint32_t record, const struct visit *visit,
-                        struct mention mention)
+static void add_release(const struct pursuit *p, const struct visit *visit, struct mention mention)
 {
+    struct analysis *a = p->l->a;
     if (mention.spelling.file && path_within(mention.spelling.file, a->program->root))
-        PUSH(a->program->arena, life_of(a, record)->releases, mention);
+        PUSH(a->program->arena, life_of(a, p->record)->releases, mention);
     else
-        block(a, record, POOL_CHANGES,
-              cause_at(a, visit, &mention.place, "unknown-allocator",
-                       "it is freed by text that cannot be changed"));
+        refuse(p, cause_at(a, visit, &mention.place, "unknown-allocator",
+                           "it is freed by text that cannot be changed"));
 }
 
 /* Where `free` is named in the file itself, and not by a macro. */
@@ -64,31 +85,31 @@ static struct spelling plain_free_at(struct program *program, struct place place
 }
 
 /* All of them change together, so that the pointers still compare equal. */
-static void add_addresses_of_free(struct analysis *a, uint32_t record, const struct visit *visit)
+static void add_addresses_of_free(const struct pursuit *p, const struct visit *visit)
 {
-    if (!map_add(a->arena, &a->reported, hash_mix(hash_mix(USE_RELEASE, OP_FUNCTION), record)))
+    struct analysis *a = p->l->a;
+    if (!map_add(a->arena, &a->reported, hash_mix(hash_mix(USE_RELEASE, OP_FUNCTION), p->record)))
         return;
     EACH (const struct op, op, a->program->ops)
         if (op->kind == OP_FUNCTION && equal(a->program->nodes.at[op->to].name, "free"))
-            add_release(a, record, visit,
+            add_release(p, visit,
                         (struct mention){plain_free_at(a->program, op->place), op->place});
 }
 
-static void judge_release(struct analysis *a, uint32_t record, const struct visit *visit,
-                          const struct use *use)
+static void judge_release(const struct pursuit *p, const struct visit *visit, const struct use *use)
 {
+    struct analysis *a = p->l->a;
     if (!one_of(use->name, "free __builtin_free"))
-        block(a, record, POOL_CHANGES,
-              cause_at(a, visit, use->place, "unknown-allocator",
-                       "it is passed to '%s', which takes only blocks of malloc", use->name));
+        refuse(p, cause_at(a, visit, use->place, "unknown-allocator",
+                           "it is passed to '%s', which takes only blocks of malloc", use->name));
     else if (use->source)
-        add_release(a, record, visit, (struct mention){use->source->spelling, use->source->place});
+        add_release(p, visit, (struct mention){use->source->spelling, use->source->place});
     else
-        add_addresses_of_free(a, record, visit);
+        add_addresses_of_free(p, visit);
 }
 
-/* A hash of the folders and code models of the units that read the file. */
-static uint64_t module_of(const struct analysis *a, const char *file)
+/* It goes by the folders and code models of the units that read the file. */
+uint64_t module_of(const struct analysis *a, const char *file)
 {
     const struct program *program = a->program;
     uint64_t module = 0;
@@ -117,25 +138,26 @@ static void judge_modules(struct analysis *a, uint32_t record)
                                "the project hides symbols or loads plug-ins"));
 }
 
-void find_releases(struct lives *l, uint32_t record)
+void find_releases(struct lives *l, uint32_t record, unsigned changes)
 {
     struct analysis *a = l->a;
     struct life *life = life_of(a, record);
     uint32_t type = a->record_types[record];
-    walk_from(a, l->starts[type].at, l->starts[type].len, pass_release, &type);
+    const struct pursuit *p = &(struct pursuit){l, record, type, changes};
+    walk_from(a, l->starts[type].at, l->starts[type].len, pass_release, p);
     EACH (const struct visit, visit, a->visits) {
         EACH_INDEX (index, a->uses_at, visit->node)
-            if (a->uses.at[*index].kind == USE_RELEASE)
-                judge_release(a, record, visit, &a->uses.at[*index]);
+            if (a->uses.at[*index].kind == USE_RELEASE &&
+                !is_replaced(p, a->uses.at[*index].source))
+                judge_release(p, visit, &a->uses.at[*index]);
         /* The low bits of its address may hold a tag. */
         EACH_INDEX (index, a->out, visit->node)
             if (a->edges.at[*index].op && a->edges.at[*index].op->kind == OP_MASK)
                 life->alignment = MAX(life->alignment, MALLOC_ALIGNMENT);
     }
-    if (a->hides_symbols)
+    if (a->hides_symbols && changes == POOL_CHANGES)
         judge_modules(a, record);
     if (!life->releases.len && !program_has_main(a->program))
-        block(a, record, POOL_CHANGES,
-              cause_at(a, NULL, &record_info(a, record)->place, "unknown-allocator",
-                       "nothing here frees it and there is no main, so a library's users may"));
+        refuse(p, cause_at(a, NULL, &record_info(a, record)->place, "unknown-allocator",
+                           "nothing here frees it and there is no main, so a library's users may"));
 }

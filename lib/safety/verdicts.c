@@ -70,7 +70,7 @@ void block_layout(struct analysis *a, uint32_t type, struct cause cause)
 
 void block_split(struct analysis *a, uint32_t type, struct cause cause)
 {
-    block_deep(a, type, CHANGE_BIT(CHANGE_SPLIT), cause, false);
+    block_deep(a, type, CHANGE_BIT(CHANGE_SPLIT) | CHANGE_BIT(CHANGE_GROUPS), cause, false);
 }
 
 void expose(struct analysis *a, uint32_t type, struct cause cause)

@@ -7,12 +7,12 @@ static const struct {
     const char *names;
     struct allocator allocator;
 } library[] = {
-    {"malloc", {0, NONE, NONE, NONE, true, true, false}},
-    {"calloc", {1, 0, NONE, NONE, true, true, true}},
-    {"aligned_alloc memalign", {1, NONE, NONE, 0, true, true, false}},
-    {"realloc", {1, NONE, 0, NONE, true, false, false}},
-    {"reallocarray", {2, 1, 0, NONE, true, false, false}},
-    {"alloca valloc", {0, NONE, NONE, NONE, true, false, false}},
+    {"malloc", {0, NONE, NONE, NONE, true, true, false, false}},
+    {"calloc", {1, 0, NONE, NONE, true, true, true, false}},
+    {"aligned_alloc memalign", {1, NONE, NONE, 0, true, true, false, false}},
+    {"realloc", {1, NONE, 0, NONE, true, true, false, true}},
+    {"reallocarray", {2, 1, 0, NONE, true, true, false, true}},
+    {"alloca valloc", {0, NONE, NONE, NONE, true, false, false, false}},
 };
 
 struct wrapper {
@@ -98,6 +98,7 @@ static void take_from(struct wrapper *w, const struct bound_call *call)
                      (inner.alignment == NONE || alignments);
     own->is_plain &= inner.is_plain;
     own->zeroes |= inner.zeroes;
+    own->resizes |= inner.resizes;
     if (!own->is_known)
         return;
     agree(w, &own->size, sizes);
@@ -130,7 +131,7 @@ static struct allocator examine(struct lives *l, const struct function *function
     struct wrapper w = {
         .l = l,
         .function = function,
-        .allocator = {NONE, NONE, NONE, NONE, true, !function->touches_state, false}};
+        .allocator = {NONE, NONE, NONE, NONE, true, !function->touches_state, false, false}};
     find_sources(&w, root_of(l->a, function->result), 0);
     w.allocator.is_known &= w.sources.len > 0;
     for (size_t i = 0; w.allocator.is_known && i < w.sources.len; i++)
@@ -150,6 +151,7 @@ static struct allocator examine_all(struct lives *l, uint32_t first)
                         one.old == all.old && one.alignment == all.alignment;
         all.is_plain &= one.is_plain;
         all.zeroes |= one.zeroes;
+        all.resizes |= one.resizes;
     }
     return all;
 }
@@ -157,7 +159,7 @@ static struct allocator examine_all(struct lives *l, uint32_t first)
 struct allocator allocator_of(struct lives *l, const struct call *call)
 {
     struct analysis *a = l->a;
-    const struct allocator unknown = {NONE, NONE, NONE, NONE, false, false, false};
+    const struct allocator unknown = {NONE, NONE, NONE, NONE, false, false, false, false};
     uint32_t function = call->callee ? map_get(&a->functions, call->callee) : NONE;
     const char *name = call->name + (starts_with(call->name, "__builtin_") ? 10 : 0);
     for (size_t i = 0; function == NONE && i < COUNT(library); i++)

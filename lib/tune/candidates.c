@@ -16,14 +16,24 @@ static double number_of(const cJSON *object, const char *key, double otherwise)
     return cJSON_IsNumber(number) ? number->valuedouble : otherwise;
 }
 
-static const char *field_list(struct arena *arena, const cJSON *advice, const char *key)
+static const char *field_list(struct arena *arena, const cJSON *array)
 {
     strings names = {0};
-    const cJSON *array = cJSON_GetObjectItemCaseSensitive(advice, key), *name;
+    const cJSON *name;
     cJSON_ArrayForEach (name, array)
         if (cJSON_IsString(name))
             PUSH(arena, names, name->valuestring);
     return names.len ? arena_strdup(arena, strings_join(arena, &names, ",")) : NULL;
+}
+
+static const char *group_lists(struct arena *arena, const cJSON *array)
+{
+    strings lists = {0};
+    const cJSON *group;
+    cJSON_ArrayForEach (group, array)
+        if (field_list(arena, group))
+            PUSH(arena, lists, field_list(arena, group));
+    return lists.len ? strings_join(arena, &lists, ";") : NULL;
 }
 
 /* The line is a last resort, since a change to another struct can move it. */
@@ -44,8 +54,9 @@ static struct candidate read_advice(struct arena *arena, struct candidate candid
     for (enum change change = 0; change < CHANGE_COUNT; change++)
         if (equal(change_name(change), string_of(advice, "change")))
             candidate.changes = CHANGE_BIT(change);
-    candidate.order = field_list(arena, advice, "order");
-    candidate.cold = field_list(arena, advice, "cold");
+    candidate.order = field_list(arena, cJSON_GetObjectItemCaseSensitive(advice, "order"));
+    candidate.cold = field_list(arena, cJSON_GetObjectItemCaseSensitive(advice, "cold"));
+    candidate.groups = group_lists(arena, cJSON_GetObjectItemCaseSensitive(advice, "groups"));
     candidate.changes |= candidate.cold ? CHANGE_BIT(CHANGE_SPLIT) : 0;
     /* A miss in the TLB costs less than one in the caches, but decides between close candidates. */
     double caches = number_of(advice, "miss_ratio", 1);
@@ -61,6 +72,8 @@ strings candidate_arguments(struct arena *arena, const struct candidate *candida
         PUSH(arena, words, arena_printf(arena, "--order=%s", candidate->order));
     if (candidate->cold)
         PUSH(arena, words, arena_printf(arena, "--cold=%s", candidate->cold));
+    if (candidate->groups)
+        PUSH(arena, words, arena_printf(arena, "--groups=%s", candidate->groups));
     if (candidate->changes & CHANGE_BIT(CHANGE_POOL))
         PUSH(arena, words, "--pool");
     if (candidate->changes & CHANGE_BIT(CHANGE_NEAR))
@@ -110,7 +123,8 @@ candidates candidates_from_advice(struct arena *arena, const cJSON *report)
     const cJSON *structs = cJSON_GetObjectItemCaseSensitive(report, "structs"), *record, *advice;
     cJSON_ArrayForEach (record, structs) {
         const cJSON *entries = cJSON_GetObjectItemCaseSensitive(record, "advice");
-        if (!cJSON_GetArraySize(entries))
+        const cJSON *grouping = cJSON_GetObjectItemCaseSensitive(record, "grouping");
+        if (!cJSON_GetArraySize(entries) && !grouping)
             continue;
         struct candidate blank = {.name = arena_strdup(arena, string_of(record, "name")),
                                   .selector = selector_of(arena, structs, record)};
@@ -123,6 +137,8 @@ candidates candidates_from_advice(struct arena *arena, const cJSON *report)
         EACH (const struct candidate, single, singles)
             insert(arena, &list, *single);
         add_pairs(arena, &list, &singles);
+        if (grouping)
+            insert(arena, &list, read_advice(arena, blank, grouping));
     }
     return list;
 }

@@ -17,6 +17,7 @@ struct candidate {
     const char *name;
     const char *selector;     /* tells the struct from others of its name */
     const char *order, *cold; /* comma-separated fields, or NULL */
+    const char *groups;       /* as for --groups, or NULL */
     unsigned changes;
     double miss_ratio;
 };

@@ -6,6 +6,7 @@ import pkgutil
 import sys
 
 from . import suites
+from .figures import report
 from .shell import CACHEFIT, BenchError
 
 
@@ -22,11 +23,17 @@ def main() -> int:
     )
     parser.add_argument("suite", choices=modules)
     parser.add_argument("names", nargs="*", help="the programs to run it on (default: all)")
-    arguments = parser.parse_args()
+    parser.add_argument("--json", action="store_true", help="for placement and heaps")
+    arguments = parser.parse_intermixed_args()
+    suite = modules[arguments.suite]
+    if arguments.json and not hasattr(suite, "figures"):
+        parser.error(f"the suite '{arguments.suite}' has no --json")
     try:
         if not CACHEFIT.exists():
             raise BenchError(f"{CACHEFIT} is missing: run `cmake -B build && cmake --build build`")
-        return 0 if modules[arguments.suite].main(arguments.names) else 1
+        if hasattr(suite, "figures"):
+            return 0 if report(suite.figures(arguments.names), arguments.json) else 1
+        return 0 if suite.main(arguments.names) else 1
     except BenchError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -5,7 +5,11 @@ from pathlib import Path
 
 from support import CACHEFIT, ProjectTest
 
-USER = "#include <cachefit/pool.h>\nint main(void) { return 0; }\n"
+USER = """
+    #include <cachefit/groups.h>
+    #include <cachefit/placement.h>
+    int main(void) { return cf_heap_create(NULL, NULL) != NULL; }
+    """
 
 
 class InstallTest(ProjectTest):
@@ -24,8 +28,8 @@ class InstallTest(ProjectTest):
     def test_pkg_config_and_cmake_find_the_runtime(self):
         self.write("user.c", USER)
         paths = {**os.environ, "PKG_CONFIG_PATH": str(self.prefix / "share/pkgconfig")}
-        flags = self.run_program("pkg-config", "--cflags", "cachefit", env=paths).stdout
-        self.run_program("cc", *flags.split(), "user.c", "-o", "user")
+        flags = self.run_program("pkg-config", "--cflags", "--libs", "cachefit", env=paths).stdout
+        self.run_program("cc", "user.c", *flags.split(), "-o", "user")
         self.write("CMakeLists.txt", "cmake_minimum_required(VERSION 3.20)\nproject(user C)\n"
                    "find_package(cachefit REQUIRED)\nadd_executable(user user.c)\n"
                    "target_link_libraries(user cachefit::runtime)\n")

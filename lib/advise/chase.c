@@ -1,0 +1,168 @@
+#include "advise/chase.h"
+
+#include "advise/analytic.h"
+#include "advise/heap.h"
+
+enum { MOST_LINKS = 64, PAGE = 4096 };
+
+/* Rearranging costs about as much as following each node's links this often. */
+static const double least_steps_per_node = 8, least_reads_per_write = 8;
+static const double least_speedup = 1.05, least_linked_share = 0.1;
+/* Nodes that are mostly reached from the same page are in order already. */
+static const double least_far_share = 0.25;
+/* A link that has less of the reads than this is for going back. */
+static const double least_link_share = 0.1;
+
+struct surveyor {
+    const struct program *program;
+    struct arena *arena;
+    uint32_t record;
+    bool has_other_pointers; /* that the library could not update */
+};
+
+static bool points_at(const struct program *program, uint32_t type, uint32_t record)
+{
+    const struct type *pointer = &program->types.at[type];
+    if (pointer->kind != TYPE_POINTER || pointer->target == NONE)
+        return false;
+    const struct type *target = &program->types.at[pointer->target];
+    return target->kind == TYPE_INCOMPLETE
+               ? equal(target->tag, program->records.at[record].tag)
+               : target->kind == TYPE_RECORD && target->record == record;
+}
+
+static void add_links(struct surveyor *s, uint32_t type, const char *path, strings *links)
+{
+    const struct type *t = &s->program->types.at[type];
+    if (points_at(s->program, type, s->record)) {
+        PUSH(s->arena, *links, path);
+    } else if (t->kind == TYPE_POINTER) {
+        s->has_other_pointers |= t->target != NONE && points_at(s->program, t->target, s->record);
+    } else if (t->kind == TYPE_ARRAY) {
+        uint64_t count = t->size / MAX(s->program->types.at[t->target].size, 1);
+        s->has_other_pointers |= !count;
+        for (size_t i = 0, before = links->len; i < count && links->len <= MOST_LINKS; i++) {
+            add_links(s, t->target, arena_printf(s->arena, "%s[%zu]", path, i), links);
+            count = links->len > before ? count : 0;
+        }
+    } else if (t->kind == TYPE_RECORD) {
+        const struct record *inner = &s->program->records.at[t->record];
+        size_t before = links->len;
+        for (const struct field *field = inner->fields; field < inner->fields + inner->field_count;
+             field++)
+            add_links(s, field->type,
+                      inner->is_anonymous ? field->name
+                                          : arena_printf(s->arena, "%s.%s", path, field->name),
+                      links);
+        s->has_other_pointers |= inner->is_union && links->len > before;
+    }
+}
+
+/* By field. The profile's counts leave out what goes through a plain pointer, as in `*link`. */
+static struct field_usage *count_touches(struct advisor *advisor, uint32_t index)
+{
+    const struct sample *sample = &advisor->sample;
+    const struct record *record = advisor_record(advisor, index);
+    struct field_usage *usage = NEW(&advisor->scratch, struct field_usage, record->field_count);
+    EACH (const struct stretch, stretch, sample->stretches)
+        for (size_t i = stretch->first; i < stretch->end; i++) {
+            const struct touch *touch = &sample->touches.at[i];
+            uint32_t id = touch->object;
+            while (id != NONE && sample->objects.at[id].record != index)
+                id = sample->objects.at[id].parent;
+            uint32_t field =
+                id == NONE ? NONE
+                           : field_from(record, touch->address - sample->objects.at[id].address);
+            if (field != NONE)
+                *(touch->access & ACCESS_WRITE ? &usage[field].writes : &usage[field].reads) +=
+                    stretch->weight;
+        }
+    return usage;
+}
+
+/* Fills in the links, those that are followed first. Returns the number of those. */
+static uint32_t find_links(struct surveyor *s, struct advisor *advisor, struct chase *chase,
+                           double *writes)
+{
+    const struct record *record = &s->program->records.at[s->record];
+    strings *links = NEW(s->arena, strings, record->field_count);
+    const struct field_usage *usage = NULL;
+    for (uint32_t i = 0; i < record->field_count; i++) {
+        add_links(s, record->fields[i].type, record->fields[i].name, &links[i]);
+        if (!links[i].len)
+            continue;
+        usage = usage ? usage : count_touches(advisor, s->record);
+        chase->steps += usage[i].reads;
+        *writes += usage[i].writes;
+    }
+    uint32_t fanout = 0;
+    for (int is_followed = 1; usage && is_followed >= 0; is_followed--) {
+        fanout = (uint32_t)chase->links.len;
+        for (uint32_t i = 0; i < record->field_count; i++)
+            for (size_t k = 0; (usage[i].reads >= least_link_share * chase->steps) == is_followed &&
+                               k < links[i].len;
+                 k++)
+                PUSH(s->arena, chase->links, links[i].at[k]);
+    }
+    return fanout;
+}
+
+static int rank_as_root(const struct variable *variable)
+{
+    static const char *const words[] = {"root", "head", "tree", "list", "first", "table", "bucket"};
+    int rank = 1 + 2 * variable->is_global;
+    for (size_t i = 0; i < COUNT(words); i++)
+        rank |= strcasestr(variable->name, words[i]) ? 4 : 0;
+    return rank;
+}
+
+static void find_holders(const struct surveyor *s, struct chase *chase)
+{
+    const struct program *program = s->program;
+    EACH (const struct variable, variable, program->variables)
+        if (!variable->is_parameter && variable->is_definition &&
+            points_at(program, program_element(program, variable->type), s->record) &&
+            rank_as_root(variable) > (chase->root ? rank_as_root(chase->root) : 1))
+            chase->root = variable;
+    EACH (const struct record, other, program->records)
+        for (uint32_t i = 0; other != &program->records.at[s->record] && i < other->field_count;
+             i++)
+            if (*other->tag &&
+                points_at(program, program_element(program, other->fields[i].type), s->record))
+                PUSH(s->arena, chase->holders,
+                     arena_printf(s->arena, "%s.%s", other->name, other->fields[i].name));
+}
+
+static bool is_scattered(struct advisor *advisor, uint32_t record, double *nodes)
+{
+    const struct object *objects = advisor->sample.objects.at;
+    struct chains chains = advisor_chains(&advisor->scratch, advisor, record);
+    double far = 0;
+    EACH (const struct link, link, chains.links)
+        far += objects[link->from].address / PAGE != objects[link->to].address / PAGE;
+    EACH (const struct object, object, advisor->sample.objects)
+        if (object->record == record && object->slot != NONE)
+            *nodes = MAX(*nodes, object->slot + 1.0);
+    return chains.links.len && far >= least_far_share * (double)chains.links.len &&
+           (double)chains.links.len >= least_linked_share * (double)chains.node_count;
+}
+
+struct chase chase_find(struct advisor *advisor, uint32_t record)
+{
+    struct surveyor s = {advisor->evidence->program, advisor->arena, record, false};
+    struct chase chase = {0}, none = {0};
+    double writes = 0;
+    if (advisor->basis != BASIS_SIMULATED)
+        return none;
+    uint32_t fanout = find_links(&s, advisor, &chase, &writes);
+    if (!fanout || s.has_other_pointers || chase.links.len > MOST_LINKS ||
+        chase.steps < least_reads_per_write * writes ||
+        !is_scattered(advisor, record, &chase.nodes) ||
+        chase.steps < least_steps_per_node * chase.nodes)
+        return none;
+    uint64_t stride = spacing_stride(SPACING_HEAP, advisor_record(advisor, record)->size);
+    chase.speedup = analytic_speedup(&advisor->evidence->machine,
+                                     (struct linked){chase.nodes, stride, fanout}, USUALLY_KEPT);
+    find_holders(&s, &chase);
+    return chase.speedup >= least_speedup ? chase : none;
+}

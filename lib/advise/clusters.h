@@ -1,0 +1,10 @@
+/* The clusters of a struct's affinity graph, as a plan for groups. */
+#ifndef ADVISE_CLUSTERS_H
+#define ADVISE_CLUSTERS_H
+
+#include "advise/search.h"
+
+/* The hottest cluster is group 0, with whatever is pinned. Fields that are hardly used form one. */
+struct plan clusters_find(struct arena *arena, const struct subject *subject);
+
+#endif

@@ -1,0 +1,62 @@
+"""What `advise` offers beyond its advice: groups, and the placement library."""
+
+import json
+from pathlib import Path
+
+from support import CACHEFIT, TESTS, ProjectTest
+
+LIBRARY = [f"-I{TESTS.parent}/include", f"-L{Path(CACHEFIT).parent}", "-lcachefit"]
+MACHINE = ["--machine", "cortex-a72"]
+
+
+class PlacementTest(ProjectTest):
+    def costliest(self, workload, *arguments):
+        self.copy_workload(workload)
+        self.cachefit("cc", "-O2", "app.c", "-o", "app")
+        self.output = self.cachefit("record", "--", "./app", *arguments).stdout
+        return json.loads(self.cachefit("advise", "--format", "json", *MACHINE).stdout)["structs"][0]
+
+    def test_the_snippet_compiles_and_keeps_the_output(self):
+        chasing = self.costliest("ledger", "15")["chasing"]
+        self.assertEqual((chasing["links"], chasing["nodes"]), (["left", "right"], 1 << 15))
+        self.assertGreater(chasing["speedup"], 1.05)
+        for form in "text", "html":
+            self.assertIn("_node, NULL, ", self.cachefit("advise", "--format", form, *MACHINE).stdout)
+        place = "    uint32_t pick = 1;"
+        self.write("app.c", self.read("app.c").replace(place, "\n".join([*chasing["snippet"], place])))
+        self.run_program("gcc", "-O2", "-Wall", "-Wextra", "-Werror", "-fsanitize=address", "app.c",
+                         *LIBRARY, "-o", "app")
+        self.assertEqual(self.run_program("./app", "15").stdout, self.output)
+
+    def test_an_array_with_two_clusters_gets_no_offer(self):
+        self.assertFalse({"chasing", "grouping"} & set(self.costliest("particles", "14")))
+
+    def test_each_cluster_becomes_a_group(self):
+        groups = self.costliest("../drivers/advice/stations", "16")["grouping"]["groups"]
+        self.assertEqual([len({name.split("_")[0] for name in group}) for group in groups], [1] * 4)
+        lists = ";".join(map(",".join, groups))
+        self.assertIn("Groups: ", self.cachefit("advise", "station", "--groups", lists).stdout)
+
+    def test_tune_tries_the_groups(self):
+        self.copy_workload("../drivers/advice/stations")
+        result = self.cachefit("tune", "--build", "cc -O2 app.c -o app", "--run", "./app 16",
+                               "--budget", "15", *MACHINE, "-o", "faster.patch")
+        self.assertIn("station: groups", result.stdout)
+
+    def test_groups_as_a_patch_and_afterwards(self):
+        self.costliest("particles", "8")
+        self.cachefit("rewrite", "particle", "--groups", "x;y,z;vx", "-o", "groups.patch")
+        self.run_program("patch", "-p1", "-i", "groups.patch")
+        self.run_program("gcc", "-std=c99", "-pedantic", "-Wall", "-Werror", "app.c", "-o", "app")
+        self.assertEqual(self.run_program("./app", "8").stdout, self.output)
+        self.assertEqual(self.run_program("valgrind", "-q", "--error-exitcode=9", "./app", "8").stdout,
+                         self.output)
+        self.assertIn("earlier patch", self.cachefit("rewrite", "particle", "--pool", status=3).stderr)
+
+    def test_bad_lists_are_named(self):
+        self.copy_workload("particles")
+        self.cachefit("scan", "app.c")
+        for words, message in ((["x;x"], "'x'"), (["x;w"], "'w'"), ([";"], "empty"),
+                               (["x", "--pool"], "only with --order")):
+            self.assertIn(message, self.cachefit("rewrite", "particle", "--groups", *words,
+                                                 status=2).stderr)
