@@ -31,6 +31,23 @@ static void add_site(struct scanner *s, const struct tree *tree, struct member m
     PUSH(s->arena, s->program->sites, site);
 }
 
+/* libclang leaves out the steps through anonymous members. Returns whether they lead to `inner`. */
+static bool add_anonymous_sites(struct scanner *s, const struct tree *tree, uint32_t outer,
+                                uint32_t inner, enum access access)
+{
+    for (uint32_t i = 0;
+         outer != NONE && outer != inner && i < s->program->records.at[outer].field_count; i++) {
+        const struct field *field = &s->program->records.at[outer].fields[i];
+        if (field->is_anonymous &&
+            add_anonymous_sites(s, tree, program_record_of(s->program, field->type), inner,
+                                access)) {
+            add_site(s, tree, (struct member){outer, i}, access);
+            return true;
+        }
+    }
+    return outer == inner;
+}
+
 static struct member visit_member(struct scanner *s, const struct tree *tree, enum access access)
 {
     struct member member = member_of(s, clang_getCursorReferenced(tree->cursor));
@@ -41,8 +58,14 @@ static struct member visit_member(struct scanner *s, const struct tree *tree, en
     } else if (base) {
         cell_of(s, base, access);
     }
-    if (member.field != NONE)
-        add_site(s, tree, member, access);
+    if (member.field == NONE)
+        return member;
+    if (base) {
+        uint32_t type =
+            kind_of(s, base) == TYPE_POINTER ? type_at(s, base->type)->target : base->type;
+        add_anonymous_sites(s, tree, program_record_of(s->program, type), member.record, access);
+    }
+    add_site(s, tree, member, access);
     return member;
 }
 
