@@ -79,7 +79,8 @@ void cf_heap_destroy(struct cf_heap *heap);
  * already it changes the count, and 0 withdraws them. */
 int cf_heap_roots(struct cf_heap *heap, void *roots, size_t count);
 
-/* A zeroed node, or NULL. It never moves another. */
+/* A zeroed node, or NULL with errno set. Only with `size_of` may it be larger than the node's
+ * `size`. It never moves another. */
 void *cf_heap_alloc(struct cf_heap *heap, size_t size);
 
 /* Moves every node that a root leads to, and reclaims the others. Pointers to what lies outside the

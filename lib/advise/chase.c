@@ -133,6 +133,26 @@ static void find_holders(const struct surveyor *s, struct chase *chase)
                      arena_printf(s->arena, "%s.%s", other->name, other->fields[i].name));
 }
 
+/* A link may lead to a static or embedded node, which must not move; the library can spare one. */
+static bool find_sentinel(const struct surveyor *s, struct chase *chase)
+{
+    const struct program *program = s->program;
+    EACH (const struct variable, variable, program->variables) {
+        if (!variable->is_static || !variable->is_definition ||
+            program_record_of(program, variable->type) != s->record)
+            continue;
+        if ((chase->nil && chase->nil->node != variable->node) ||
+            program->types.at[variable->type].kind == TYPE_ARRAY)
+            return false;
+        chase->nil = variable;
+    }
+    EACH (const struct record, other, program->records)
+        for (uint32_t i = 0; i < other->field_count; i++)
+            if (program_record_of(program, other->fields[i].type) == s->record)
+                return false;
+    return true;
+}
+
 static bool is_scattered(struct advisor *advisor, uint32_t record, double *nodes)
 {
     const struct object *objects = advisor->sample.objects.at;
@@ -164,5 +184,5 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
     chase.speedup = analytic_speedup(&advisor->evidence->machine,
                                      (struct linked){chase.nodes, stride, fanout}, USUALLY_KEPT);
     find_holders(&s, &chase);
-    return chase.speedup >= least_speedup ? chase : none;
+    return chase.speedup >= least_speedup && find_sentinel(&s, &chase) ? chase : none;
 }

@@ -63,6 +63,7 @@ struct chase {
     double nodes, steps;         /* steps along the links, in all runs */
     double speedup;              /* of those steps, by the analytic model */
     const struct variable *root; /* a guess, or NULL */
+    const struct variable *nil;  /* its one static instance, or NULL */
     strings holders;             /* the fields of other structs that point at nodes */
 };
 

@@ -19,7 +19,9 @@ const char *chase_words(struct arena *arena, const struct report *report,
     if (chase->root)
         text_printf(&words, "; '%s' (%s) is a guess", chase->root->name,
                     place_words(arena, report, chase->root->place));
-    text_puts(&words, ".");
+    else
+        text_puts(&words, "; 'root' stands for yours");
+    text_puts(&words, ". A sentinel node must be named in .nil.");
     return words.bytes;
 }
 
@@ -37,6 +39,7 @@ strings chase_snippet(struct arena *arena, const struct report *report,
     const struct record *record = &report->program->records.at[finding->record];
     const char *name = record->name;
     const char *type = *record->tag ? arena_printf(arena, "struct %s", record->tag) : name;
+    const struct variable *nil = finding->chase.nil;
     strings lines = {0};
     PUSH(arena, lines, "#include <cachefit/placement.h>");
     PUSH(arena, lines, arena_printf(arena, "static const size_t %s_links[] = {", name));
@@ -44,8 +47,8 @@ strings chase_snippet(struct arena *arena, const struct report *report,
         PUSH(arena, lines, arena_printf(arena, "    offsetof(%s, %s),", type, *link));
     PUSH(arena, lines, "};");
     PUSH(arena, lines,
-         arena_printf(arena, "static const struct cf_node %s_node = {CF_NODE(%s, %s_links)};", name,
-                      type, name));
+         arena_printf(arena, "static const struct cf_node %s_node = {CF_NODE(%s, %s_links)%s%s};",
+                      name, type, name, nil ? ", .nil = &" : "", nil ? nil->name : ""));
     PUSH(arena, lines,
          arena_printf(arena, "cf_rearrange(&%s_node, NULL, %s);", name,
                       roots_of(arena, report->program, finding->chase.root)));

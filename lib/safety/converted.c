@@ -42,5 +42,5 @@ void judge_converted(struct analysis *a)
         if (is_description(a, variable))
             judge_description(
                 a, variable->place,
-                equal(record_info(a, record_in(a, variable->type))->tag, "cf_groups"));
+                ends_with(record_info(a, record_in(a, variable->type))->place.file, GROUPS_HEADER));
 }

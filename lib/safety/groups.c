@@ -14,7 +14,10 @@ static void refuse_outsider(struct analysis *a, uint32_t type, const struct plac
 {
     if (!has_enough(a, type, "not-pooled"))
         refuse(a, record_in(a, type), place, "not-pooled",
-               arena_printf(a->arena, "%s, and an object with groups must be on the heap", what));
+               arena_printf(a->arena,
+                            "%s, and an object with groups must be on the heap; copy its fields "
+                            "one by one, or use --cold",
+                            what));
 }
 
 static void judge_outsiders(struct analysis *a)
@@ -46,7 +49,7 @@ static void judge_allocations(struct lives *l, uint32_t record)
         if (!handling->is_bare)
             refuse(a, record, &handling->call->place, "other-allocator",
                    arena_printf(a->arena,
-                                "'%s' does more than call malloc, and a pool would skip that",
+                                "a pool cannot stand in for '%s', which does more than call malloc",
                                 handling->call->name));
     }
     if (!first)

@@ -142,7 +142,8 @@ static void examine_allocation(const struct site_in_hand *site, struct allocator
                             !site->call->arguments[i].has_effects;
     handling.is_plain = handling.is_bare && !allocator.resizes;
     /* A wrapper that resizes and zeroes may zero only the new part. */
-    handling.is_bare &= handling.kind == HANDLE_NEW || !allocator.zeroes;
+    handling.is_bare &= (handling.kind == HANDLE_NEW || !allocator.zeroes) &&
+                        (handling.is_single || !allocator.tests_size);
     accept(site, &handling);
 }
 

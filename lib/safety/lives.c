@@ -33,7 +33,7 @@ static void judge_block_uses(struct lives *l)
             !has_enough(a, copied->type, "by-bytes"))
             block_split(a, copied->type,
                         cause_at(a, NULL, use->place, "by-bytes",
-                                 "'%s' would get the pointer to its cold part among its bytes",
+                                 "'%s' would take the bytes of its first part for the whole",
                                  use->name));
     }
 }

@@ -14,6 +14,7 @@ struct allocator {
     bool is_known;
     bool is_plain; /* it does nothing else, unless it fails */
     bool zeroes, resizes;
+    bool tests_size; /* so it may turn down some arrays */
 };
 
 struct lives {

@@ -7,12 +7,12 @@ static const struct {
     const char *names;
     struct allocator allocator;
 } library[] = {
-    {"malloc", {0, NONE, NONE, NONE, true, true, false, false}},
-    {"calloc", {1, 0, NONE, NONE, true, true, true, false}},
-    {"aligned_alloc memalign", {1, NONE, NONE, 0, true, true, false, false}},
-    {"realloc", {1, NONE, 0, NONE, true, true, false, true}},
-    {"reallocarray", {2, 1, 0, NONE, true, true, false, true}},
-    {"alloca valloc", {0, NONE, NONE, NONE, true, false, false, false}},
+    {"malloc", {0, NONE, NONE, NONE, true, true, false, false, false}},
+    {"calloc", {1, 0, NONE, NONE, true, true, true, false, false}},
+    {"aligned_alloc memalign", {1, NONE, NONE, 0, true, true, false, false, false}},
+    {"realloc", {1, NONE, 0, NONE, true, true, false, true, false}},
+    {"reallocarray", {2, 1, 0, NONE, true, true, false, true, false}},
+    {"alloca valloc", {0, NONE, NONE, NONE, true, false, false, false, false}},
 };
 
 struct wrapper {
@@ -20,6 +20,7 @@ struct wrapper {
     const struct function *function;
     struct allocator allocator;
     indexes sources; /* the calls whose results it returns */
+    uint32_t reused; /* a formal that it also keeps the result in, or NONE */
 };
 
 static uint32_t formal_number(const struct wrapper *w, uint32_t node)
@@ -41,15 +42,22 @@ static void find_sources(struct wrapper *w, uint32_t node, int depth)
             PUSH(a->arena, w->sources, call);
         return;
     }
-    if (depth > MAX_DEPTH || a->vertices.at[node].is_storage || formal_number(w, node) != NONE) {
+    uint32_t formal = formal_number(w, node);
+    if (formal != NONE && formal == w->reused)
+        return;
+    if (depth > MAX_DEPTH || a->vertices.at[node].is_storage ||
+        (formal != NONE && w->reused != NONE)) {
         w->allocator.is_known = false;
         return;
     }
+    w->reused = formal == NONE ? w->reused : formal;
     w->allocator.is_plain &= past == NONE;
     if (past != NONE)
         find_sources(w, root_of(a, a->program->ops.at[past].from), depth + 1);
     EACH_INDEX (index, a->in, node) {
         const struct edge *edge = &a->edges.at[*index];
+        if (formal != NONE && edge->kind == EDGE_CALL)
+            continue;
         w->allocator.is_plain &= !edge->op;
         if (!edge->is_amount && edge->from != node && w->allocator.is_known)
             find_sources(w, edge->from, depth + 1);
@@ -98,6 +106,7 @@ static void take_from(struct wrapper *w, const struct bound_call *call)
                      (inner.alignment == NONE || alignments);
     own->is_plain &= inner.is_plain;
     own->zeroes |= inner.zeroes;
+    own->tests_size |= inner.tests_size;
     own->resizes |= inner.resizes;
     if (!own->is_known)
         return;
@@ -126,17 +135,48 @@ static void judge_other_calls(struct wrapper *w)
     }
 }
 
+static bool is_tested(const struct analysis *a, uint32_t node, int depth)
+{
+    EACH_INDEX (index, a->uses_at, node)
+        if (a->uses.at[*index].kind == USE_NUMBER)
+            return true;
+    EACH_INDEX (index, a->out, node) {
+        const struct edge *edge = &a->edges.at[*index];
+        if (edge->kind == EDGE_LOCAL && edge->to != node && is_integer_node(a, edge->to) &&
+            (depth > MAX_DEPTH / 2 || is_tested(a, edge->to, depth + 1)))
+            return true;
+    }
+    return false;
+}
+
+static bool tests_a_number(const struct wrapper *w)
+{
+    struct analysis *a = w->l->a;
+    for (uint32_t i = 0; i < w->function->formal_count; i++) {
+        uint32_t node = root_of(a, a->program->operands.at[w->function->first_formal + i].node);
+        if (node != NONE && is_integer_node(a, node) && is_tested(a, node, 0))
+            return true;
+    }
+    return false;
+}
+
 static struct allocator examine(struct lives *l, const struct function *function)
 {
     struct wrapper w = {
         .l = l,
         .function = function,
-        .allocator = {NONE, NONE, NONE, NONE, true, !function->touches_state, false, false}};
+        .reused = NONE,
+        .allocator = {NONE, NONE, NONE, NONE, true, !function->touches_state, false, false, false}};
     find_sources(&w, root_of(l->a, function->result), 0);
     w.allocator.is_known &= w.sources.len > 0;
     for (size_t i = 0; w.allocator.is_known && i < w.sources.len; i++)
         take_from(&w, &l->a->calls.at[w.sources.at[i]]);
     judge_other_calls(&w);
+    w.allocator.tests_size |= w.allocator.is_known && tests_a_number(&w);
+    /* In `p = realloc(p, size); return p`, nothing may have let it keep the old block instead. */
+    if (w.reused != NONE)
+        w.allocator.is_known &=
+            w.reused == w.allocator.old && w.allocator.is_plain && !w.allocator.tests_size;
     return w.allocator;
 }
 
@@ -151,6 +191,7 @@ static struct allocator examine_all(struct lives *l, uint32_t first)
                         one.old == all.old && one.alignment == all.alignment;
         all.is_plain &= one.is_plain;
         all.zeroes |= one.zeroes;
+        all.tests_size |= one.tests_size;
         all.resizes |= one.resizes;
     }
     return all;
@@ -159,7 +200,7 @@ static struct allocator examine_all(struct lives *l, uint32_t first)
 struct allocator allocator_of(struct lives *l, const struct call *call)
 {
     struct analysis *a = l->a;
-    const struct allocator unknown = {NONE, NONE, NONE, NONE, false, false, false, false};
+    const struct allocator unknown = {.size = NONE, .count = NONE, .old = NONE, .alignment = NONE};
     uint32_t function = call->callee ? map_get(&a->functions, call->callee) : NONE;
     const char *name = call->name + (starts_with(call->name, "__builtin_") ? 10 : 0);
     for (size_t i = 0; function == NONE && i < COUNT(library); i++)

@@ -11,7 +11,8 @@ MACHINE = ["--machine", "cortex-a72"]
 
 class PlacementTest(ProjectTest):
     def costliest(self, workload, *arguments):
-        self.copy_workload(workload)
+        if workload:
+            self.copy_workload(workload)
         self.cachefit("cc", "-O2", "app.c", "-o", "app")
         self.output = self.cachefit("record", "--", "./app", *arguments).stdout
         return json.loads(self.cachefit("advise", "--format", "json", *MACHINE).stdout)["structs"][0]
@@ -27,6 +28,11 @@ class PlacementTest(ProjectTest):
         self.run_program("gcc", "-O2", "-Wall", "-Wextra", "-Werror", "-fsanitize=address", "app.c",
                          *LIBRARY, "-o", "app")
         self.assertEqual(self.run_program("./app", "15").stdout, self.output)
+
+    def test_the_snippet_spares_a_sentinel(self):
+        self.copy_workload("ledger")
+        self.write("app.c", self.read("app.c") + "account none;\n")
+        self.assertIn(", .nil = &none}", self.costliest(None, "15")["chasing"]["snippet"][-2])
 
     def test_an_array_with_two_clusters_gets_no_offer(self):
         self.assertFalse({"chasing", "grouping"} & set(self.costliest("particles", "14")))
@@ -51,7 +57,9 @@ class PlacementTest(ProjectTest):
         self.assertEqual(self.run_program("./app", "8").stdout, self.output)
         self.assertEqual(self.run_program("valgrind", "-q", "--error-exitcode=9", "./app", "8").stdout,
                          self.output)
-        self.assertIn("earlier patch", self.cachefit("rewrite", "particle", "--pool", status=3).stderr)
+        for change in "--pool", "--order=x":
+            self.assertIn("earlier patch",
+                          self.cachefit("rewrite", "particle", change, status=3).stderr)
 
     def test_bad_lists_are_named(self):
         self.copy_workload("particles")

@@ -324,6 +324,7 @@ START_TEST(adopted_nodes_are_released_and_the_sentinel_stays)
     cf_heap_roots(heap, &head, 1);
     ck_assert_int_eq(cf_heap_adopt(heap, free), 0);
     ck_assert(head->next == head + 1 && head->next->next == &nil && nil.next == &nil);
+    ck_assert(!cf_heap_alloc(heap, sizeof *head + 1) && errno == EINVAL);
     cf_heap_roots(heap, &head, 0);
     ck_assert_int_eq(cf_heap_collect(heap), 0);
     ck_assert_uint_eq(cf_heap_used(heap), 0);

@@ -87,6 +87,10 @@ int cf_heap_roots(struct cf_heap *heap, void *roots, size_t count)
 void *cf_heap_alloc(struct cf_heap *heap, size_t size)
 {
     const struct cf_node *node = &heap_of(heap)->recipe.node;
+    if (size > node->size && !node->size_of) {
+        errno = EINVAL;
+        return NULL;
+    }
     size = size < node->size ? node->size : size;
     void *fresh = size > SIZE_MAX / 2
                       ? NULL
