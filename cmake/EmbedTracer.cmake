@@ -6,7 +6,8 @@ function(embed_tracer library)
     COMMAND ${CLANG} -std=c11 -D_GNU_SOURCE -O2 -fPIC -fno-unroll-loops -fno-vectorize
             -fno-stack-protector -S -emit-llvm ${source} -o tracer.ll
     COMMAND ${CMAKE_COMMAND} -DINPUT=tracer.ll -DOUTPUT=tracer_ir.c -DNAME=tracer_ir -P ${embed}
-    DEPENDS ${source} ${PROJECT_SOURCE_DIR}/lib/runtime/tracer.h ${embed}
+    DEPENDS ${source} ${PROJECT_SOURCE_DIR}/lib/runtime/tracer.h
+            ${PROJECT_SOURCE_DIR}/lib/runtime/stacks.h ${embed}
     VERBATIM)
   target_sources(${library} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/tracer_ir.c)
 

@@ -1,7 +1,7 @@
 # The tracer, the pool header and the machine profiles are inside the program, so it can be moved.
 include(GNUInstallDirs)
 
-install(TARGETS cachefit)
+install(TARGETS cachefit cachefit-colour LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES ${PROJECT_BINARY_DIR}/cachefit-cc TYPE BIN)
 install(DIRECTORY include/cachefit TYPE INCLUDE)
 install(FILES README.md LICENSE TYPE DOC)

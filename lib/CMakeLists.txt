@@ -2,7 +2,7 @@
 # outside libraries that only it may include.
 function(add_stage name)
   cmake_parse_arguments(STAGE "" "" "USES;OUTSIDE" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c)
   if(NOT sources)
     return()
   endif()
@@ -13,6 +13,7 @@ function(add_stage name)
 endfunction()
 
 add_library(stages INTERFACE)
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedText.cmake)
 
 add_stage(base USES PkgConfig::CJSON m)
 
@@ -26,6 +27,11 @@ target_compile_definitions(scan PRIVATE CLANG_RESOURCE_DIR="${CLANG_RESOURCE_DIR
 add_stage(instrument USES model OUTSIDE llvm_c)
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedTracer.cmake)
 embed_tracer(instrument)
+embed_text(instrument public_scratchpad_h ${PROJECT_SOURCE_DIR}/include/cachefit/scratchpad.h)
+foreach(file scratchpad.h table.h access.c heap.c host.c)
+  string(REPLACE . _ name ${file})
+  embed_text(instrument ${name} ${CMAKE_CURRENT_SOURCE_DIR}/runtime/scratchpad/${file})
+endforeach()
 find_program(GCC NAMES gcc PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(GCC NAMES gcc)
 target_compile_definitions(instrument PRIVATE CLANG_PATH="${CLANG}" GCC_PATH="${GCC}")
@@ -42,7 +48,6 @@ add_stage(advise USES model)
 
 add_stage(check USES advise scan)
 
-include(${PROJECT_SOURCE_DIR}/cmake/EmbedText.cmake)
 add_stage(report USES model)
 embed_text(report page_style ${CMAKE_CURRENT_SOURCE_DIR}/report/page.css)
 add_stage(rewrite USES model scan)

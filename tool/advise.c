@@ -1,3 +1,4 @@
+#include "advise_heaps.h"
 #include "apply.h"
 #include "change.h"
 #include "evidence.h"
@@ -102,7 +103,8 @@ static int run(const struct arguments *arguments)
     struct project project;
     if (!format || !project_open(&project, arguments, NULL))
         return STATUS_FAILED;
-    bool ok = advise_project(&project, arguments, format);
+    bool ok = asks_about_heap(arguments) ? advise_heap(&project, arguments)
+                                         : advise_project(&project, arguments, format);
     project_close(&project);
     return ok ? STATUS_DONE : STATUS_FAILED;
 }
@@ -113,6 +115,10 @@ static const struct option options[] = {
     {"--groups", "LISTS", "score keeping each group of fields in an array of its own: 'a,b;c'"},
     {"--pool", NULL, "score allocating STRUCT from a pool of its own"},
     {"--near", NULL, "score allocating each object next to the one that it is linked with"},
+    {"--polluters", NULL, "instead, find the allocations that push other data out of the cache"},
+    {"--plan", "FILE", "write those as a plan for the allocator shim"},
+    {"--binary", "EXE", "for --plan: the program or library, built with -g; may be repeated"},
+    {"--scratchpad", "SIZE", "instead, find the best software cache for 'cc --scratchpad'"},
     {"--format", "FORMAT", "text (default), json, html, or dot for the affinity graphs"},
     {"-o", "FILE", "write the report to FILE"},
     OPTION_MACHINE,
@@ -132,6 +138,7 @@ const struct command advise_command = {
                "  cachefit advise conn --machine neoverse-n1\n"
                "  cachefit advise conn --order fd,state,next\n"
                "  cachefit advise conn --cold name,stats --near\n"
+               "  cachefit advise --polluters --plan server.plan --binary ./server\n"
                "  cachefit advise --format html -o report.html\n"
                "  cachefit advise conn --format dot | dot -Tsvg -o conn.svg\n",
     .options = options,

@@ -21,6 +21,9 @@ const struct command cc_command = {
     .details =
         "It takes the arguments of gcc or clang, and is also installed as cachefit-cc. The\n"
         "programs that it builds run as usual, and are traced only under 'cachefit record'.\n\n"
+        "With --scratchpad=SIZE[,block=N][,ways=N][,victims=N] it adds no tracing, and sends "
+        "every\n"
+        "heap access through a software cache of that size.\n\n"
         "Examples:\n"
         "  make CC='cachefit cc'\n"
         "  cmake -B traced -DCMAKE_C_COMPILER=cachefit-cc\n"

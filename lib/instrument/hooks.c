@@ -242,6 +242,8 @@ void hooks_call_heap(struct hooks *hooks, uint32_t probe, LLVMValueRef old, LLVM
     LLVMValueRef nothing = LLVMConstNull(hooks->pointer);
     LLVMValueRef arguments[] = {hooks->handle, LLVMConstInt(hooks->int32, probe, false),
                                 old ? old : nothing, block ? block : nothing, size};
-    call(hooks->builder, LLVMGetNamedFunction(hooks->module, HEAP_HOOK), arguments,
-         COUNT(arguments));
+    LLVMValueRef made = call(hooks->builder, LLVMGetNamedFunction(hooks->module, HEAP_HOOK),
+                             arguments, COUNT(arguments));
+    /* Merged with another, it would lose its line, and the call stack with it. */
+    LLVMAddCallSiteAttribute(made, LLVMAttributeFunctionIndex, attribute(hooks, "nomerge", 0));
 }

@@ -88,10 +88,28 @@ static void note_flag(struct invocation *invocation, const struct argument *argu
     invocation->names_dependency_target |= starts_with(flag, "-MT") || starts_with(flag, "-MQ");
 }
 
-struct invocation invocation_parse(struct arena *arena, const strings *words)
+/* The one flag that is ours, and not the compiler's. */
+static bool take_scratchpad(struct invocation *invocation)
+{
+    static const char flag[] = "--scratchpad";
+    size_t kept = 0;
+    EACH (const char *, word, invocation->words)
+        if (!starts_with(*word, flag))
+            invocation->words.at[kept++] = *word;
+        else if (!geometry_parse(invocation->arena,
+                                 *word + strlen(flag) + ((*word)[strlen(flag)] == '='),
+                                 &invocation->scratchpad))
+            return false;
+    invocation->words.len = kept;
+    return true;
+}
+
+bool invocation_parse(struct arena *arena, const strings *words, struct invocation *parsed)
 {
     struct invocation invocation = {.arena = arena};
     expand(arena, &invocation.words, words, 0);
+    if (!take_scratchpad(&invocation))
+        return false;
     const char *language = NULL;
     for (size_t i = 0; i < invocation.words.len; i++) {
         struct argument argument = {.word = invocation.words.at[i]};
@@ -114,7 +132,8 @@ struct invocation invocation_parse(struct arena *arena, const strings *words)
         }
         PUSH(arena, invocation.arguments, argument);
     }
-    return invocation;
+    *parsed = invocation;
+    return true;
 }
 
 void argument_add(struct arena *arena, strings *words, const struct argument *argument)

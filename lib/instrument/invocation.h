@@ -3,6 +3,7 @@
 #define INSTRUMENT_INVOCATION_H
 
 #include "model/command.h"
+#include "model/geometry.h"
 
 enum goal {
     GOAL_LINK,
@@ -34,11 +35,12 @@ struct invocation {
     enum goal goal;
     const char *output; /* NULL without -o */
     size_t source_count;
+    struct geometry scratchpad; /* of size 0 without --scratchpad */
     bool reads_stdin, has_debug_info, is_freestanding;
     bool writes_dependencies, names_dependency_file, names_dependency_target;
 };
 
-struct invocation invocation_parse(struct arena *arena, const strings *words);
+bool invocation_parse(struct arena *arena, const strings *words, struct invocation *parsed);
 
 static inline bool is_source(const struct argument *argument)
 {

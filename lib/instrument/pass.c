@@ -3,10 +3,7 @@
 #include "instrument/access.h"
 #include "instrument/allocator.h"
 #include "instrument/arms.h"
-
-#include <llvm-c/BitReader.h>
-#include <llvm-c/BitWriter.h>
-#include <llvm-c/DebugInfo.h>
+#include "instrument/bitcode.h"
 
 struct pass {
     struct manifest *manifest;
@@ -170,56 +167,20 @@ static void trace_function(struct pass *pass, LLVMValueRef function)
     arms_flush(&pass->arms, &pass->hooks);
 }
 
-static bool trace_module(LLVMModuleRef module, struct manifest *manifest)
+static const char *trace_module(LLVMModuleRef module, void *context)
 {
+    struct manifest *manifest = context;
     struct pass pass = {manifest, .layout = LLVMGetModuleDataLayout(module)};
     if (!hooks_start(&pass.hooks, manifest->arena, module))
-        return false;
+        return "the tracer is not built for its target";
     for (LLVMValueRef f = LLVMGetFirstFunction(module); f; f = LLVMGetNextFunction(f))
         trace_function(&pass, f);
     struct text bytes = manifest_bytes(manifest);
     hooks_finish(&pass.hooks, &bytes);
-    return true;
+    return NULL;
 }
 
-static LLVMModuleRef read_module(LLVMContextRef context, const char *path)
+const char *instrument_bitcode(const char *path, struct manifest *manifest)
 {
-    LLVMMemoryBufferRef buffer;
-    LLVMModuleRef module = NULL;
-    char *message = NULL;
-    if (LLVMCreateMemoryBufferWithContentsOfFile(path, &buffer, &message)) {
-        LLVMDisposeMessage(message);
-        return NULL;
-    }
-    bool failed = LLVMParseBitcodeInContext2(context, buffer, &module);
-    LLVMDisposeMemoryBuffer(buffer);
-    return failed ? NULL : module;
-}
-
-/* Without a handler, LLVM ends the process on an error. Each one also shows as a failed call. */
-static void ignore_diagnostic(LLVMDiagnosticInfoRef info, void *context)
-{
-    (void)info, (void)context;
-}
-
-static const char *rewrite(LLVMContextRef context, const char *path, struct manifest *manifest,
-                           bool keep_debug_info)
-{
-    LLVMModuleRef module = read_module(context, path);
-    if (!module)
-        return "clang's bitcode cannot be read";
-    if (!trace_module(module, manifest))
-        return "the tracer is not built for its target";
-    if (!keep_debug_info)
-        LLVMStripModuleDebugInfo(module);
-    return LLVMWriteBitcodeToFile(module, path) ? "its bitcode cannot be written" : NULL;
-}
-
-const char *instrument_bitcode(const char *path, struct manifest *manifest, bool keep_debug_info)
-{
-    LLVMContextRef context = LLVMContextCreate();
-    LLVMContextSetDiagnosticHandler(context, ignore_diagnostic, NULL);
-    const char *problem = rewrite(context, path, manifest, keep_debug_info);
-    LLVMContextDispose(context);
-    return problem;
+    return bitcode_rewrite(path, trace_module, manifest);
 }

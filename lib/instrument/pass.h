@@ -6,6 +6,6 @@
 
 /* Rewrites a file of unoptimised bitcode, which must have line tables and value names, and embeds
  * the manifest with the probes added. Returns NULL, or the reason why it could not. */
-const char *instrument_bitcode(const char *path, struct manifest *manifest, bool keep_debug_info);
+const char *instrument_bitcode(const char *path, struct manifest *manifest);
 
 #endif

@@ -9,6 +9,8 @@
 #include "instrument/compiler.h"
 #include "instrument/invocation.h"
 #include "instrument/pass.h"
+#include "instrument/scratchpad/runtime.h"
+#include "instrument/scratchpad/translate.h"
 
 #include <unistd.h>
 
@@ -58,7 +60,7 @@ static strings untraced_words(const struct job *job)
 static int make_bitcode(const struct job *job, const char *bitcode, const char *header_list)
 {
     strings words = source_words(job);
-    if (!job->invocation->has_debug_info)
+    if (!job->invocation->has_debug_info && !job->invocation->scratchpad.size)
         PUSH(job->arena, words, "-gline-tables-only");
     add_words(job->arena, &words,
               "-gcolumn-info -fno-discard-value-names -Xclang -disable-llvm-passes -emit-llvm -c "
@@ -82,9 +84,15 @@ static void add_probes(const struct job *job, const char *bitcode, const char *h
     EACH (const char *, header, headers)
         manifest_add_source(&manifest, *header);
 
-    const char *problem = instrument_bitcode(bitcode, &manifest, job->invocation->has_debug_info);
+    const char *problem = instrument_bitcode(bitcode, &manifest);
     if (problem)
         warn("'%s' is not traced: %s", job->source->word, problem);
+}
+
+static bool translate(const struct job *job, const char *bitcode)
+{
+    const char *problem = translate_bitcode(bitcode, job->invocation->is_freestanding);
+    return !problem || fail("'%s' cannot use a scratchpad: %s", job->source->word, problem);
 }
 
 static int compile_bitcode(const struct job *job, const char *bitcode)
@@ -107,7 +115,10 @@ static int compile_traced(const struct job *job)
     if (status != 0)
         return status;
     struct text warnings = job->compiler->messages;
-    add_probes(job, bitcode, header_list);
+    if (!job->invocation->scratchpad.size)
+        add_probes(job, bitcode, header_list);
+    else if (!translate(job, bitcode))
+        return 2;
     status = compile_bitcode(job, bitcode);
     if (status == 0)
         job->compiler->messages = warnings;
@@ -117,7 +128,8 @@ static int compile_traced(const struct job *job)
 /* The tracer needs the C library, which freestanding code may be linked without. */
 static bool is_traced(const struct job *job)
 {
-    return job->source->role == ROLE_C_SOURCE && !job->invocation->is_freestanding;
+    return job->source->role == ROLE_C_SOURCE &&
+           (!job->invocation->is_freestanding || job->invocation->scratchpad.size);
 }
 
 static int compile_with_clang(const struct job *job)
@@ -160,7 +172,7 @@ static int compile_after_failure(struct job *job, int status)
 static int compile(struct job *job)
 {
     int status = compile_with_clang(job);
-    if (status == 0)
+    if (status == 0 || job->invocation->scratchpad.size)
         compiler_show(&job->compiler->messages);
     else
         status = compile_after_failure(job, status);
@@ -173,6 +185,15 @@ static int pass_on(struct compiler *compiler, const strings *words)
     int status = compiler_run_clang(compiler, words);
     compiler_show(&compiler->messages);
     return status;
+}
+
+static bool needs_runtime(const struct invocation *invocation)
+{
+    bool has_input = invocation->source_count;
+    EACH (const struct argument, argument, invocation->arguments)
+        has_input |= argument->role == ROLE_LINK_INPUT;
+    return invocation->scratchpad.size && invocation->goal == GOAL_LINK && has_input &&
+           !strings_have(&invocation->words, "-r");
 }
 
 /* Compiles each source; for a link, its object takes its place among the inputs. */
@@ -196,6 +217,9 @@ static int build(const struct invocation *invocation, struct compiler *compiler)
             argument_add(arena, &link_words, argument);
         }
     }
+    if (links && worst == 0 && needs_runtime(invocation) &&
+        !add_scratchpad_runtime(compiler, invocation, &link_words))
+        return 2;
     return links && worst == 0 ? pass_on(compiler, &link_words) : worst;
 }
 
@@ -207,13 +231,16 @@ static bool makes_code(const struct invocation *invocation)
     EACH (const struct argument, argument, invocation->arguments)
         if (is_source(argument) && argument->value && ends_with(argument->value, "-header"))
             return false;
-    return invocation->goal != GOAL_OTHER && invocation->source_count && !invocation->reads_stdin &&
+    return invocation->goal != GOAL_OTHER &&
+           (invocation->source_count || needs_runtime(invocation)) && !invocation->reads_stdin &&
            !is_ambiguous;
 }
 
 int wrapper_run(struct arena *arena, const strings *words)
 {
-    struct invocation invocation = invocation_parse(arena, words);
+    struct invocation invocation;
+    if (!invocation_parse(arena, words, &invocation))
+        return 2;
     struct compiler compiler = {arena, .scratch = folder_create_temporary(arena)};
     if (!compiler.scratch)
         return 2;

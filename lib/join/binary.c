@@ -4,14 +4,6 @@
 
 #include <elfutils/libdwfl.h>
 
-struct loader {
-    struct program *program;
-    struct binary *binary;
-    struct map by_name;     /* the names of the scanned files */
-    struct map known_files; /* by libdw's path: an index of `files` */
-    strings files;
-};
-
 static size_t common_tail(const char *a, const char *b)
 {
     size_t x = strlen(a), y = strlen(b), length = 0;
@@ -21,26 +13,26 @@ static size_t common_tail(const char *a, const char *b)
 }
 
 /* The binary may have been built in another folder, so paths are compared from their ends. */
-static const char *scanned_file(struct loader *l, const char *path)
+const char *binary_source(struct binary *binary, const char *path)
 {
-    struct program *program = l->program;
-    uint32_t *known = map_slot(program->arena, &l->known_files, hash_string(0, path));
+    struct program *program = binary->program;
+    uint32_t *known = map_slot(program->arena, &binary->known_files, hash_string(0, path));
     if (*known != NONE)
-        return l->files.at[*known];
+        return binary->files.at[*known];
     const char *best = NULL;
-    bool is_there = map_has(&l->by_name, hash_string(0, path_name(path)));
+    bool is_there = map_has(&binary->by_name, hash_string(0, path_name(path)));
     for (size_t i = 0; is_there && i < program->sources.len; i++) {
         const char *file = program->sources.at[i].path;
         if (equal(path_name(file), path_name(path)) &&
             (!best || common_tail(file, path) > common_tail(best, path)))
             best = file;
     }
-    *known = (uint32_t)l->files.len;
-    PUSH(program->arena, l->files, best);
+    *known = (uint32_t)binary->files.len;
+    PUSH(program->arena, binary->files, best);
     return best;
 }
 
-static void add_rows(struct loader *l, Dwarf_Die *unit, Dwarf_Addr bias)
+static void add_rows(struct binary *binary, Dwarf_Die *unit, Dwarf_Addr bias)
 {
     Dwarf_Lines *lines;
     size_t count;
@@ -58,13 +50,13 @@ static void add_rows(struct loader *l, Dwarf_Die *unit, Dwarf_Addr bias)
         dwarf_lineno(line, &number);
         dwarf_linecol(line, &column);
         dwarf_lineendsequence(line, &is_end);
-        file = path == last_path ? file : scanned_file(l, path);
+        file = path == last_path ? file : binary_source(binary, path);
         last_path = path;
         struct line_row row = {address + bias,
                                {is_end ? NULL : file, (uint32_t)number, (uint32_t)column},
-                               is_end ? 0 : (uint32_t)l->binary->rows.len + 1};
-        PUSH(l->program->arena, l->binary->rows, row);
-        l->binary->has_project_lines |= file && path_within(file, l->program->root);
+                               is_end ? 0 : (uint32_t)binary->rows.len + 1};
+        PUSH(binary->program->arena, binary->rows, row);
+        binary->has_project_lines |= file && path_within(file, binary->program->root);
     }
 }
 
@@ -79,12 +71,11 @@ static int compare_rows(const void *left, const void *right)
 static void load_lines(struct program *program, Dwfl_Module *module, Dwarf_Addr shift,
                        struct binary *binary)
 {
-    struct loader l = {.program = program, .binary = binary};
     EACH (const struct source, source, program->sources)
-        map_add(program->arena, &l.by_name, hash_string(0, path_name(source->path)));
+        map_add(program->arena, &binary->by_name, hash_string(0, path_name(source->path)));
     Dwarf_Addr bias;
     for (Dwarf_Die *unit = NULL; (unit = dwfl_module_nextcu(module, unit, &bias));)
-        add_rows(&l, unit, bias - shift);
+        add_rows(binary, unit, bias - shift);
     SORT(binary->rows, compare_rows);
     binary->has_lines = binary->rows.len;
 }
@@ -148,7 +139,7 @@ bool binary_open(struct program *program, const char *path, struct binary *binar
                                              .section_address = dwfl_offline_section_address};
     /* Separate debug files are looked for on this machine only. */
     unsetenv("DEBUGINFOD_URLS");
-    *binary = (struct binary){.path = path, .session = dwfl_begin(&callbacks)};
+    *binary = (struct binary){.program = program, .path = path, .session = dwfl_begin(&callbacks)};
     Dwfl_Module *module = dwfl_report_elf(binary->session, path, path, -1, 0, true);
     dwfl_report_end(binary->session, NULL, NULL);
     Dwarf_Addr shift;
@@ -159,6 +150,7 @@ bool binary_open(struct program *program, const char *path, struct binary *binar
         return false;
     }
     binary->build_id = build_id_of(program->arena, module);
+    binary->shift = shift;
     binary->is_movable = header.e_type == ET_DYN;
     binary->is_x86 = header.e_machine == EM_X86_64;
     load_code(program->arena, elf, binary);

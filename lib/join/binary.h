@@ -29,12 +29,21 @@ struct binary {
     VEC(struct segment) code;
     VEC(struct line_row) rows;  /* by address */
     symbols functions, objects; /* by address */
+
+    struct program *program;
     struct Dwfl *session;
+    uint64_t shift;         /* of libdw's addresses */
+    struct map by_name;     /* the names of the scanned files */
+    struct map known_files; /* by libdw's path: an index of `files` */
+    strings files;
 };
 
 /* False, with no message, if it is no ELF file. The tables live in the program's arena. */
 bool binary_open(struct program *program, const char *path, struct binary *binary);
 void binary_close(struct binary *binary);
+
+/* The scanned file that a path in the debug information means, or NULL. */
+const char *binary_source(struct binary *binary, const char *path);
 
 /* A struct that the binary lays out otherwise than the sources do, or NULL. */
 const struct record *binary_stale_record(const struct binary *binary,

@@ -116,6 +116,7 @@ struct instruction decode(const struct decoder *decoder, const struct binary *bi
     found.has_operand = open && !one_of(name, "lea nop") && !starts_with(name, "prefetch");
     found.uses_memory = found.has_operand || one_of(name, "push pop call ret leave rep") ||
                         starts_with(name, "prefetch");
+    found.is_call = equal(name, "call");
     found.is_branch = *name == 'j' || one_of(name, "call ret");
     if (found.has_operand) {
         read_address(open + 1, &found);

@@ -10,7 +10,7 @@ struct instruction {
     uint32_t length;  /* 0 if it cannot be decoded */
     bool uses_memory; /* also the stack's, as a call does */
     bool has_operand; /* it names memory, and the rest applies */
-    bool has_index, is_branch;
+    bool has_index, is_branch, is_call;
     enum base base;
     uint64_t base_name; /* a hash of the register's */
     int64_t displacement;

@@ -80,12 +80,13 @@ static struct probe probe_for(const struct counter *c, uint32_t id, bool is_plai
     const struct meaning *meaning = &c->im->meanings.at[id];
     struct field_usage used = usage_of(c, &c->im->digest->spots.at[id], meaning);
     bool has_struct = !is_plain && meaning->standing == ATTRIBUTED;
-    return (struct probe){
-        meaning->place,
-        meaning->function ? meaning->function->name : program_intern(c->im->program, ""),
-        has_struct ? meaning->record : NONE,
-        MAX(meaning->width, MAX(c->im->digest->spots.at[id].size, 1)),
-        (used.reads > 0 ? ACCESS_READ : 0) | (used.writes > 0 ? ACCESS_WRITE : 0)};
+    return (struct probe){meaning->place,
+                          meaning->function ? meaning->function->name
+                                            : program_intern(c->im->program, ""),
+                          has_struct ? meaning->record : NONE,
+                          MAX(meaning->width, MAX(c->im->digest->spots.at[id].size, 1)),
+                          (used.reads > 0 ? ACCESS_READ : 0) | (used.writes > 0 ? ACCESS_WRITE : 0),
+                          NULL};
 }
 
 static void add_probe(struct counter *c, uint32_t id, bool is_plain)

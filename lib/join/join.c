@@ -1,6 +1,7 @@
 #include "join/join.h"
 
 #include "join/resolve.h"
+#include "join/stacks/callers.h"
 
 struct joiner {
     struct program *program;
@@ -82,6 +83,7 @@ struct joined join_recording(struct program *program, struct recording *recordin
         if (found.is_from_array)
             recorded->element_size = (uint32_t)program->records.at[found.record].size;
     }
+    name_callers(program, recording, &joiner.joined.run);
     arena_free(&joiner.scratch);
     return joiner.joined;
 }

@@ -15,6 +15,9 @@ struct probe {
     uint32_t record;
     uint32_t width; /* bytes */
     enum access access;
+    /* For a call that allocated a large block: "FILE:LINE" of each call that led to it, a line
+     * each and the innermost first. Otherwise NULL or empty. */
+    const char *callers;
 };
 
 struct event {

@@ -6,6 +6,8 @@
  * memory, so nothing has to be flushed when a process exits, execs or is killed. */
 #include "tracer.h"
 
+#include "stacks.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>
@@ -400,10 +402,10 @@ static void end_heap_log(struct trace_memory *trace)
 
 /* An entry has one time, so it never reaches into or out of a window. */
 static bool extend_entry(struct trace_memory *trace, struct thread *thread, uint32_t probe,
-                         uint64_t address, uint64_t size)
+                         uint32_t stack, uint64_t address, uint64_t size)
 {
     struct trace_heap_entry *entry = thread->heap_entry;
-    if (!entry || entry->probe != probe || entry->size != size ||
+    if (!entry || entry->probe != probe || entry->stack != stack || entry->size != size ||
         thread->heap_ticket != LOAD(trace->ticket))
         return false;
     uint32_t count = LOAD(entry->count);
@@ -419,9 +421,9 @@ static bool extend_entry(struct trace_memory *trace, struct thread *thread, uint
 
 /* Frees may use only a part of the log: the next use of an address also shows that it was freed. */
 static void log_block(struct trace_memory *trace, struct thread *thread, uint32_t probe,
-                      uint64_t address, uint64_t size)
+                      uint32_t stack, uint64_t address, uint64_t size)
 {
-    if (extend_entry(trace, thread, probe, address, size))
+    if (extend_entry(trace, thread, probe, stack, address, size))
         return;
     thread->heap_entry = NULL;
     if (!probe && (LOAD(trace->heap_frees) >= TRACE_HEAP_FREES ||
@@ -438,14 +440,16 @@ static void log_block(struct trace_memory *trace, struct thread *thread, uint32_
     entry->size = size;
     entry->time = now();
     entry->probe = probe;
+    entry->stack = stack;
     entry->process = thread->process;
     STORE(entry->count, 1);
 }
 
 /* A call to the allocator gave up `old` and returned `block`; either may be NULL. A size of
  * UINT64_MAX stands for that of the string in the block. */
-ENTRY void cachefit_v1_heap(const struct handle *handle, uint32_t probe, const void *old,
-                            const char *block, uint64_t size)
+ENTRY __attribute__((noinline)) void cachefit_v1_heap(const struct handle *handle, uint32_t probe,
+                                                      const void *old, const char *block,
+                                                      uint64_t size)
 {
     struct trace_memory *trace = cachefit_v1_process.trace;
     struct thread *thread = &cachefit_v1_thread;
@@ -455,9 +459,15 @@ ENTRY void cachefit_v1_heap(const struct handle *handle, uint32_t probe, const v
     start_thread(trace, thread);
     /* A realloc that fails keeps the old block. */
     if (old && (block || !size))
-        log_block(trace, thread, 0, (uintptr_t)old, 0);
+        log_block(trace, thread, 0, 0, (uintptr_t)old, 0);
+    size = block && size == UINT64_MAX ? strlen(block) + 1 : size;
+    uint32_t stack = 0;
+    if (block && size >= TRACE_LARGE_BLOCK) {
+        int saved = errno;
+        stack = note_stack(trace, __builtin_return_address(0));
+        errno = saved;
+    }
     if (block)
-        log_block(trace, thread, handle->first_probe + probe, (uintptr_t)block,
-                  size == UINT64_MAX ? strlen(block) + 1 : size);
+        log_block(trace, thread, handle->first_probe + probe, stack, (uintptr_t)block, size);
     thread->busy = false;
 }

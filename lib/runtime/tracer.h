@@ -26,7 +26,12 @@ enum {
     TRACE_BUCKETS = 1024,
     TRACE_HEAP_ENTRIES = 1 << 18,
     TRACE_HEAP_FREES = 1 << 15,
-    TRACE_HEAP_BLOCKS = 1 << 22
+    TRACE_HEAP_BLOCKS = 1 << 22,
+    TRACE_LARGE_BLOCK = 1 << 16, /* from this size on, an allocation's call stack is kept */
+    TRACE_UNWINDS = 1 << 16,
+    TRACE_STACKS = 1024,
+    TRACE_FRAMES = 10,
+    TRACE_MODULES = 64
 };
 
 enum trace_probe_flag {
@@ -91,8 +96,21 @@ struct trace_heap_entry {
     uint64_t address, size, time;
     int32_t stride;
     uint32_t probe; /* 0 for frees */
+    uint32_t stack; /* 1 plus its index, or 0 */
     uint32_t process;
     _Atomic uint32_t count; /* 0 until the entry is complete */
+};
+
+/* Return addresses at link time, innermost first. A module is 1 plus its index, or 0 for none. */
+struct trace_stack {
+    _Atomic uint64_t key;
+    uint64_t addresses[TRACE_FRAMES];
+    uint8_t modules[TRACE_FRAMES];
+};
+
+struct trace_module {
+    _Atomic uint64_t key;
+    char path[1016];
 };
 
 /* It starts as zeros, and only the pages that are used take memory. There are no locks, so a
@@ -113,7 +131,7 @@ struct trace_memory {
     _Atomic uint64_t unit_bytes;
 
     _Alignas(64) _Atomic uint64_t heap_end; /* when the heap log filled up, or 0 */
-    _Atomic uint32_t heap_entries, heap_frees, heap_blocks;
+    _Atomic uint32_t heap_entries, heap_frees, heap_blocks, unwinds;
 
     /* Accesses by a hash of their region, to recognise the program's phases by. */
     _Alignas(64) _Atomic uint64_t buckets[TRACE_BUCKETS];
@@ -123,6 +141,9 @@ struct trace_memory {
     _Atomic uint64_t counts[TRACE_PROBES];
     struct trace_window windows[TRACE_WINDOWS];
     struct trace_heap_entry heap[TRACE_HEAP_ENTRIES];
+    /* Hash tables. */
+    struct trace_stack stacks[TRACE_STACKS];
+    struct trace_module modules[TRACE_MODULES];
     _Alignas(8) char unit_space[TRACE_UNIT_BYTES];
 };
 

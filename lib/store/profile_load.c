@@ -181,15 +181,17 @@ static void load_edges(struct loader *loader)
 
 static void load_probes(struct loader *loader, struct run *run)
 {
-    sqlite3_stmt *rows = select_rows(loader, "SELECT file, line, column, function, type, width,"
-                                             " access FROM probes WHERE run = ? ORDER BY id");
+    sqlite3_stmt *rows =
+        select_rows(loader, "SELECT file, line, column, function, type, width,"
+                            " access, callers FROM probes WHERE run = ? ORDER BY id");
     while (sql_step(loader->store, rows)) {
         struct match match = match_at(loader, rows, 4);
         struct probe probe = {.place = place_at(loader, rows, 0),
                               .function = program_intern(loader->program, text_at(rows, 3)),
                               .record = match.has_same_layout ? match.record : NONE,
                               .width = number_at(rows, 5),
-                              .access = number_at(rows, 6) & ACCESS_READ_WRITE};
+                              .access = number_at(rows, 6) & ACCESS_READ_WRITE,
+                              .callers = program_intern(loader->program, text_at(rows, 7))};
         PUSH(loader->program->arena, run->probes, probe);
     }
     sqlite3_finalize(rows);

@@ -72,13 +72,13 @@ static void save_counts(struct saver *saver, const struct usage *usage)
 static void save_probes(struct saver *saver, const struct run *run)
 {
     sqlite3_stmt *add = sql_prepare(
-        saver->store, "INSERT INTO probes VALUES (?, ?, ?, ?, ?, ?, nullif(?, -1), ?, ?)");
+        saver->store, "INSERT INTO probes VALUES (?, ?, ?, ?, ?, ?, nullif(?, -1), ?, ?, ?)");
     for (uint32_t id = 0; id < run->probes.len; id++) {
         const struct probe *probe = &run->probes.at[id];
-        sql_run(saver->store, add, "iusuusiuu", saver->run, id, stored_path(saver, probe->place),
+        sql_run(saver->store, add, "iusuusiuus", saver->run, id, stored_path(saver, probe->place),
                 probe->place.line, probe->place.column, probe->function,
                 probe->record == NONE ? (int64_t)-1 : (int64_t)probe->record, probe->width,
-                (uint32_t)probe->access);
+                (uint32_t)probe->access, probe->callers ? probe->callers : "");
     }
     sqlite3_finalize(add);
 }

@@ -93,15 +93,33 @@ static void weigh(struct reader *reader)
         recording->run.bursts.at[i].weight = weights[i];
 }
 
+static uint32_t probe_with_stack(struct reader *reader, struct map *known, uint32_t probe,
+                                 uint32_t stack)
+{
+    struct recording *recording = &reader->recording;
+    if (probe == NONE || !stack || stack > TRACE_STACKS)
+        return probe;
+    uint32_t *index = map_slot(reader->arena, known, (uint64_t)probe << 32 | stack);
+    if (*index == NONE) {
+        struct recorded_probe copy = recording->probes.at[probe];
+        copy.stack = &reader->trace->stacks[stack - 1];
+        *index = (uint32_t)recording->probes.len;
+        PUSH(reader->arena, recording->probes, copy);
+    }
+    return *index;
+}
+
 static void read_heap(struct reader *reader)
 {
     struct run *run = &reader->recording.run;
+    struct map stacks = {0};
     uint64_t end = reader->trace->heap_end;
     uint32_t entries = reader->trace->heap_entries;
     run->heap_end = end ? end : UINT64_MAX;
     for (uint32_t i = 0; i < MIN(entries, TRACE_HEAP_ENTRIES); i++) {
         const struct trace_heap_entry *entry = &reader->trace->heap[i];
         uint32_t count = entry->count, probe = reader_probe(reader, entry->probe);
+        probe = probe_with_stack(reader, &stacks, probe, entry->stack);
         if (count && (!entry->probe || probe != NONE))
             PUSH(reader->arena, run->heap_log,
                  (struct heap_step){entry->address, entry->size, entry->time, entry->stride, count,
@@ -114,7 +132,9 @@ struct recording *recording_read(struct arena *arena, struct trace_memory *trace
     /* The program may have left processes running. */
     trace->finished = true;
     struct reader *reader = NEW(arena, struct reader, 1);
-    *reader = (struct reader){.arena = arena, .trace = trace, .recording.run.exact = trace->exact};
+    *reader = (struct reader){.arena = arena,
+                              .trace = trace,
+                              .recording = {.modules = trace->modules, .run.exact = trace->exact}};
     read_units(reader);
     read_counts(reader);
     read_bursts(reader);

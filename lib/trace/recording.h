@@ -15,12 +15,14 @@ struct recorded_probe {
     /* Set by the join if the offsets count from the start of an array of structs of this size. */
     uint32_t element_size;
     double count;
+    const struct trace_stack *stack; /* an allocator's call has a further probe for each */
 };
 
 /* It points into the trace, which must outlive it. */
 struct recording {
     VEC(const struct trace_unit *) units;
     VEC(struct recorded_probe) probes;
+    const struct trace_module *modules;
     struct run run; /* without its probes; its events, made on demand, refer to those above */
 };
 

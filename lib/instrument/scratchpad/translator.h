@@ -1,0 +1,35 @@
+/* What the files of the pass share. */
+#ifndef INSTRUMENT_SCRATCHPAD_TRANSLATOR_H
+#define INSTRUMENT_SCRATCHPAD_TRANSLATOR_H
+
+#include "base/text.h"
+
+#include <llvm-c/Core.h>
+#include <llvm-c/Target.h>
+
+/* The translated functions lie in this section, which tells them from all others at run time. */
+#define SECTION "cachefit_translated"
+
+struct translator {
+    LLVMModuleRef module;
+    LLVMTargetDataRef layout;
+    LLVMBuilderRef builder;
+    LLVMTypeRef pointer, size, integer, nothing;
+    bool is_freestanding;
+    const char *problem;
+};
+
+/* Calls cf_scratchpad_NAME at the builder's place. */
+LLVMValueRef call_runtime(struct translator *t, const char *name, LLVMTypeRef result,
+                          LLVMValueRef *arguments, unsigned count);
+
+/* Whether the pointer is plainly into a variable or a constant. */
+bool is_never_heap(LLVMValueRef pointer);
+
+/* calls.c */
+void translate_call(struct translator *t, LLVMValueRef call);
+bool is_only_called(LLVMValueRef function);
+/* Lets other code call the function, if it can. */
+void add_doors(struct translator *t, LLVMValueRef function);
+
+#endif
