@@ -84,14 +84,32 @@ static bool is_aligned(const struct importer *im, const struct spot *spot, uint3
     return true;
 }
 
-/* How well the reach explains the instruction, if its base points at the object; 0 for not at all.
- * Any pointer is read at displacement 0, so there the column or the width must agree too. */
+/* One field of two objects lies at least a size apart, unlike the slots of a table. */
+static bool is_crowded(const struct spot *spot, uint64_t size)
+{
+    for (size_t i = 0; i < address_count(spot); i++)
+        for (size_t k = 0; k < address_count(spot); k++)
+            if (spot->addresses[i] - spot->addresses[k] - 1 < size - 1)
+                return true;
+    return false;
+}
+
+/* Any pointer is read at displacement 0, so there the column or the width must agree too. */
+static bool may_be_first_field(const struct importer *im, const struct meaning *meaning,
+                               const struct reach *reach)
+{
+    return reach->has_column ||
+           (meaning->width == reach->size && !meaning->instruction.has_index &&
+            !is_crowded(spot_of(im, meaning), MAX(record_at(im, reach->record)->size, 1)));
+}
+
+/* How well the reach explains the instruction if its base points at the object; 0 for not at all.
+ */
 static int score_of(const struct importer *im, const struct meaning *meaning,
                     const struct reach *reach)
 {
     const struct instruction *instruction = &meaning->instruction;
     uint64_t displacement = (uint64_t)instruction->displacement;
-    bool is_same_width = meaning->width == reach->size;
     if (!has_width(im, meaning, reach) || (reach->is_array && instruction->has_index) ||
         !is_aligned(im, spot_of(im, meaning), reach->record,
                     meaning->binary->is_x86 ? displacement : reach->offset))
@@ -100,9 +118,9 @@ static int score_of(const struct importer *im, const struct meaning *meaning,
         return reach->has_column && !reach->is_array;
     if (instruction->base != BASE_REGISTER ||
         displacement - reach->offset >= (reach->is_array ? reach->size : 1) ||
-        (!displacement && !reach->has_column && (!is_same_width || instruction->has_index)))
+        (!displacement && !may_be_first_field(im, meaning, reach)))
         return 0;
-    return 1 + 2 * reach->has_column + is_same_width;
+    return 1 + 2 * reach->has_column + (meaning->width == reach->size);
 }
 
 static bool holds(const struct importer *im, uint32_t outer, uint32_t inner)
@@ -147,17 +165,21 @@ static void note_object(struct importer *im, struct map *seen, const struct mean
                         uint64_t address)
 {
     uint64_t start = address - meaning->offset;
-    if (meaning->standing == ATTRIBUTED && !meaning->is_by_address &&
-        map_add(im->arena, seen, hash_mix(hash_mix(0, start), meaning->record)))
-        PUSH(im->arena, im->extents,
-             (struct extent){start,
-                             MAX(meaning->width / MAX(record_at(im, meaning->record)->size, 1), 1),
-                             meaning->record});
+    if (meaning->standing != ATTRIBUTED || meaning->is_by_address)
+        return;
+    im->censuses[meaning->record].sightings++;
+    if (!map_add(im->arena, seen, hash_mix(hash_mix(0, start), meaning->record)))
+        return;
+    im->censuses[meaning->record].objects++;
+    uint64_t count = meaning->width / MAX(record_at(im, meaning->record)->size, 1);
+    PUSH(im->arena, im->extents, (struct extent){start, MAX(count, 1), meaning->record});
 }
 
 /* An instruction that steps through objects one size apart, and meets most, has shown an array. */
 static void find_objects(struct importer *im, struct map *seen)
 {
+    for (size_t i = 0; i < im->program->records.len; i++)
+        im->censuses[i].sightings = 0;
     EACH (const struct meaning, meaning, im->meanings) {
         const struct spot *spot = spot_of(im, meaning);
         for (size_t i = 0; i < address_count(spot); i++)
@@ -285,6 +307,15 @@ static void widen_to_owners(struct importer *im)
     }
 }
 
+/* Where the same objects turn up again and again, an address outside them is no such object: `*at`
+ * reads a table's slot first, and the nodes' links after it. */
+static bool are_all_known(const struct importer *im, uint32_t record)
+{
+    enum { SIGHTINGS_EACH = 8 };
+    const struct census *census = &im->censuses[record];
+    return census->objects && census->sightings >= SIGHTINGS_EACH * census->objects;
+}
+
 /* A few known objects are enough for a field that the line names; otherwise most must be known. */
 static void by_address(struct importer *im)
 {
@@ -298,8 +329,11 @@ static void by_address(struct importer *im)
             2 * ballot->hits > ballot->asked && meaning->instruction.base != BASE_STACK;
         if (!ballot->hits || !(line_has(meaning, ballot) || is_likely))
             continue;
+        meaning->strays =
+            is_likely && ballot->hits < ballot->asked && are_all_known(im, ballot->record);
         settle(meaning, ballot->record, ballot->offset,
-               !is_steady || (ballot->hits < ballot->asked && !line_has(meaning, ballot)));
+               !is_steady || meaning->strays ||
+                   (ballot->hits < ballot->asked && !line_has(meaning, ballot)));
         meaning->is_by_address = true;
     }
 }
@@ -410,6 +444,7 @@ static void by_shift(struct importer *im, struct meaning *meaning, int least_sup
 void attribute_spots(struct importer *im)
 {
     struct map seen = {0};
+    im->censuses = NEW(im->arena, struct census, im->program->records.len);
     add_globals(im);
     by_address(im);
     /* A moved pointer can make a displacement look like another field's offset. */

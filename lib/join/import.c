@@ -142,7 +142,7 @@ static void count_varying(struct counter *c, uint32_t id)
          i++)
         tally_add(&tally, position_of(im, meaning, spot->addresses[i]));
     /* One that a line ties to the struct always reaches it, be the object known or not. */
-    double all = meaning->reaches.len ? tally.found : tally.all;
+    double all = meaning->reaches.len && !meaning->strays ? tally.found : tally.all;
     struct field_usage used = usage_of(c, spot, meaning);
     struct probe probe = probe_for(c, id, false);
     EACH (const struct hits, hits, tally.hits)

@@ -38,6 +38,12 @@ struct meaning {
     uint64_t offset;
     bool is_by_address; /* so it is no evidence for further objects */
     bool varies; /* the offset differs between its accesses, and is found from each address */
+    bool strays; /* some of its accesses are to other data */
+};
+
+/* How many objects of a struct are known, and how often they were met. */
+struct census {
+    uint64_t objects, sightings;
 };
 
 /* Objects that attributed accesses have shown: `count` of them in a row. */
@@ -55,6 +61,7 @@ struct importer {
     VEC(struct meaning) meanings; /* by spot */
     VEC(struct extent) extents;   /* by address */
     VEC(struct extent) arrays;
+    struct census *censuses; /* by record */
 };
 
 /* locate.c: gives each spot its binary and its instruction. */

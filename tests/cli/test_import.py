@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import sqlite3
+import struct
 import unittest
 from collections import Counter
 from contextlib import closing
@@ -21,8 +22,8 @@ HOT_FLOW_FIELDS = {"key", "next", "state", "last_seen", "bytes"}
 @unittest.skipUnless(shutil.which("valgrind"), "needs Valgrind")
 class ImportTest(ProjectTest):
     def trace(self, *arguments):
-        """Runs ./app under lackey, and keeps its output and its (ip, kind, address, size) rows."""
-        self.output = self.run_program(*LACKEY, "./app", *arguments).stdout
+        """Runs ./app under lackey, and keeps its (ip, kind, address, size) rows."""
+        self.run_program(*LACKEY, "./app", *arguments)
         text = self.read("trace.txt")
         linked, loaded = re.search(r"svma (0x\w+), avma (0x\w+)", text).groups()
         self.bias = int(loaded, 16) - int(linked, 16)
@@ -74,10 +75,12 @@ class ImportTest(ProjectTest):
 
     def true_counts(self, structs):
         owners = {}
-        for name, start, count in map(str.split, self.output.splitlines()):
-            for index in range(int(count)):
+        for padded, start, count in struct.iter_unpack(
+                "8sQQ", (self.root / "objects.bin").read_bytes()):
+            name = padded.decode().strip()
+            for index in range(count):
                 for field in structs[name]["fields"]:
-                    first = int(start, 16) + index * structs[name]["size"] + field["offset"]
+                    first = start + index * structs[name]["size"] + field["offset"]
                     for byte in range(first, first + field["size"]):
                         owners[byte] = (name, field["name"], first)
         counts = Counter()
@@ -139,7 +142,7 @@ class ImportTest(ProjectTest):
             self.forget_runs()
             self.cachefit("import", *arguments)
             counts = {field["name"]: field["reads"] for field in self.structs()["cell"]["fields"]}
-            self.assertEqual(counts, {"a": 0, "b": 750, "c": 1500, "d": 0, "e": 1500})
+            self.assertEqual(counts, {"a": 0, "b": 150, "c": 300, "d": 0, "e": 300})
 
     def test_takes_a_base_and_refuses_a_wrong_one(self):
         self.trace_driver("gcc", "-O2", "-g")
@@ -166,9 +169,12 @@ class ImportTest(ProjectTest):
         for trace in ("trace.txt", self.write_perf(101)):
             self.forget_runs()
             self.cachefit("import", trace)
-            flow = self.structs()["flow"]
-            self.assertEqual(flow["advice"][0]["change"], "split")
-            self.assertFalse(HOT_FLOW_FIELDS & set(flow["advice"][0]["cold"]))
+            # Which of the two comes first depends on where in a line the heap starts.
+            advice = {each["change"]: each for each in self.structs()["flow"]["advice"]}
+            self.assertFalse(HOT_FLOW_FIELDS & set(advice["split"]["cold"]))
+            self.assertLessEqual({"client", "server", "owner"}, set(advice["split"]["cold"]))
+            for change, each in advice.items():
+                self.assertLess(each["miss_ratio"], 0.6, change)
             text = self.cachefit("advise", "--machine", "machine.json").stdout
             self.assertEqual("sparse samples" in text, trace != "trace.txt")
             self.assertIn("+++ b/app.c",
@@ -209,9 +215,9 @@ class ImportTest(ProjectTest):
     def test_record_with_valgrind(self):
         self.trace_driver("gcc", "-O2", "-g")
         result = self.cachefit("record", "--with", "valgrind", "--", "./app")
-        self.assertTrue(result.stdout.startswith("body 0x"))
+        self.assertEqual(result.stdout, "done\n")
         self.assertEqual([field["reads"] for field in self.structs()["cell"]["fields"]],
-                         [0, 750, 1500, 0, 1500])
+                         [0, 150, 300, 0, 300])
         self.assertIn("perf or valgrind",
                       self.cachefit("record", "--with", "pin", "--", "./app", status=2).stderr)
 
