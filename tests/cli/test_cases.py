@@ -94,7 +94,8 @@ class Case:
                             *self.sources(), "-o", program, "-lm", "-pthread"], self.project).stderr
                 warnings.append(re.findall(r".*warning:.*", said))
                 outputs.append(run([program], self.built).stdout)
-        return Behaviour(outputs, warnings, *self.layout("program0"))
+        has_layout = {"order", "cold"} & set(self.spec)
+        return Behaviour(outputs, warnings, *(self.layout("program0") if has_layout else (0, [])))
 
     def rewrite(self):
         commands = [{"directory": str(self.project), "file": name,
@@ -153,8 +154,9 @@ class Case:
     def judge(self):
         self.check_description()
         old_files = self.files()
-        old = self.behaviour()
-        self.check_program(old)
+        old = None if self.spec["expect"] == "refuse" else self.behaviour()
+        if old:
+            self.check_program(old)
         result = self.rewrite()
         if result.returncode == REFUSED:
             self.check_refusal(result.stderr, old_files)
