@@ -25,6 +25,8 @@ static bool advise_scratchpad(const struct evidence *evidence, const char *size,
                               struct text *out)
 {
     struct geometry geometry;
+    if (strchr(size, ','))
+        return fail("advise --scratchpad takes only a size, and chooses the other settings");
     if (!geometry_parse(out->arena, size, &geometry))
         return false;
     geometry_scores scores = scratchpad_rank(out->arena, &evidence->profile, geometry.size);
@@ -48,8 +50,11 @@ static bool advise_polluters(struct project *project, const struct evidence *evi
         pollution_json(out, &pollution);
     else
         pollution_text(out, &pollution, &evidence->machine);
-    return !path || (plan_write(&plan, &project->program, &pollution, &binaries) &&
-                     file_write(path, plan.bytes, plan.len));
+    if (!as_json && !path && pollution_has_gain(&pollution))
+        text_puts(out, "--plan writes a plan for the allocator shim.\n");
+    return !path ||
+           (plan_write(&plan, &project->program, &evidence->profile, &pollution, &binaries) &&
+            file_write(path, plan.bytes, plan.len));
 }
 
 bool advise_heap(struct project *project, const struct arguments *arguments)

@@ -172,8 +172,9 @@ CF_SLOW_ int cf_reserve_(const struct cf_groups *type)
         cf_watch_(pool->starts[0], (size_t)(area - pool->starts[0]));
     pool->count = (unsigned)count;
     pool->limit = limit;
-    pool->lengths = (unsigned *)(void *)pool->starts[count];
-    pool->links = (unsigned *)(void *)pool->starts[count + 1];
+    void *lengths = pool->starts[count], *links = pool->starts[count + 1];
+    pool->lengths = (unsigned *)lengths;
+    pool->links = (unsigned *)links;
     struct cf_region_ region = {pool->starts[0], cf_cell_(pool, 0, limit), cf_release_,
                                 cf_state_1_.regions};
     pool->region = region;

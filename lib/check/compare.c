@@ -305,8 +305,8 @@ static void check_struct(struct comparison *c, const struct program *program,
     c->now = NULL;
     EACH (struct regression, found, c->found) {
         found->record = index;
-        found->place = *found->field ? record->fields[record_field(record, found->field)].place
-                                     : record->place;
+        uint32_t field = *found->field ? record_field(record, found->field) : NONE;
+        found->place = field < record->field_count ? record->fields[field].place : record->place;
     }
 }
 

@@ -1,5 +1,6 @@
 #include "instrument/invocation.h"
 
+#include "base/diag.h"
 #include "base/file.h"
 #include "base/path.h"
 
@@ -96,8 +97,9 @@ static bool take_scratchpad(struct invocation *invocation)
     EACH (const char *, word, invocation->words)
         if (!starts_with(*word, flag))
             invocation->words.at[kept++] = *word;
-        else if (!geometry_parse(invocation->arena,
-                                 *word + strlen(flag) + ((*word)[strlen(flag)] == '='),
+        else if ((*word)[strlen(flag)] != '=')
+            return fail("write --scratchpad=SIZE, with the '='");
+        else if (!geometry_parse(invocation->arena, *word + strlen(flag) + 1,
                                  &invocation->scratchpad))
             return false;
     invocation->words.len = kept;

@@ -184,6 +184,8 @@ static int pass_on(struct compiler *compiler, const strings *words)
 {
     int status = compiler_run_clang(compiler, words);
     compiler_show(&compiler->messages);
+    if (status != 0 && strstr(text_string(&compiler->messages), "cf_scratchpad"))
+        note("objects that were compiled with --scratchpad must be linked with it");
     return status;
 }
 

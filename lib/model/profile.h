@@ -57,6 +57,7 @@ struct run {
     bool exact;
     uint64_t samples; /* if it was imported from sparse samples; its bursts are then made up */
     double seconds;
+    int64_t saved; /* when, in Unix time */
     VEC(struct probe) probes;
     VEC(struct burst) bursts;           /* by start time */
     VEC(struct allocation) allocations; /* in the order they were made */

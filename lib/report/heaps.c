@@ -8,8 +8,14 @@
 
 enum { SCHEMA = 1, MOST_SHOWN = 10 };
 
-/* Restricting is worth a plan if it saves this share of the other data's misses. */
-static const double least_gain = 0.02;
+/* Restricting is worth a plan if it saves this share of the other data's misses, and this many. */
+static const double least_gain = 0.02, least_saved = 1000;
+
+bool pollution_has_gain(const struct pollution *pollution)
+{
+    return pollution->open_misses - pollution->restricted_misses >
+           MAX(least_gain * pollution->open_misses, least_saved);
+}
 
 static const char *size_words(struct arena *arena, uint64_t size)
 {
@@ -59,13 +65,13 @@ void pollution_text(struct text *out, const struct pollution *pollution,
     text_puts(out, "\n");
     if (shown < pollution->contexts.len)
         text_printf(out, "Not shown: %zu more contexts.\n", pollution->contexts.len - shown);
-    if (pollution->restricted_misses >= (1 - least_gain) * pollution->open_misses)
+    if (!pollution_has_gain(pollution))
         text_puts(out, "Nothing to gain from restricting polluters.\n");
     else
         text_printf(out,
                     "With the polluters kept to 1/%d of the cache, the other data's misses go from "
                     "%s to %s\n"
-                    "(simulated). --plan writes a plan for the allocator shim.\n",
+                    "(simulated).\n",
                     RESTRICTION, count_words(out->arena, pollution->open_misses),
                     count_words(out->arena, pollution->restricted_misses));
 }

@@ -6,6 +6,7 @@
 #include "model/machine.h"
 #include "model/pollution.h"
 
+bool pollution_has_gain(const struct pollution *pollution);
 void pollution_text(struct text *out, const struct pollution *pollution,
                     const struct machine *machine);
 void pollution_json(struct text *out, const struct pollution *pollution);

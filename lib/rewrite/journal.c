@@ -32,7 +32,14 @@ static struct journal journal_at(struct arena *arena, const char *root)
 static void lock(struct journal *journal)
 {
     journal->folder = open(journal->root, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    flock(journal->folder, LOCK_EX);
+    if (journal->folder >= 0)
+        flock(journal->folder, LOCK_EX);
+}
+
+static void unlock(const struct journal *journal)
+{
+    if (journal->folder >= 0)
+        close(journal->folder);
 }
 
 static const char *new_text_of(struct arena *arena, const char *path)
@@ -92,7 +99,7 @@ bool journal_recover(struct arena *arena, const char *root)
         return true;
     lock(&journal);
     bool ok = settle(&journal, true);
-    close(journal.folder);
+    unlock(&journal);
     return ok;
 }
 
@@ -134,7 +141,8 @@ static bool prepare(const struct journal *journal, const struct rewrite *rewrite
             return fail("'%s' changed while it was being rewritten", file->path);
     if (rename(journal->begun, journal->done) != 0)
         return fail("cannot write '%s': %s", journal->done, strerror(errno));
-    fsync(journal->folder);
+    if (journal->folder >= 0)
+        fsync(journal->folder);
     return true;
 }
 
@@ -151,7 +159,7 @@ bool journal_replace(struct arena *arena, const char *root, const struct rewrite
         if (!is_prepared)
             note("no source was changed");
     }
-    close(journal.folder);
+    unlock(&journal);
     if (guard > 0 && write_all(leash, "", 1))
         process_wait(guard);
     close(leash);

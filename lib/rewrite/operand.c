@@ -34,19 +34,16 @@ static bool is_step(const struct token *first, const struct token *last)
 
 const struct token *operand_start(const struct token *first, const struct token *sign)
 {
-    for (const struct token *at = sign; at && at-- > first;) {
-        if (is_step(first, at)) {
+    for (const struct token *at = sign; at && at > first;) {
+        at--;
+        if (is_step(first, at) || (is_name(at) && at > first && token_in(at[-1], ". -> ##"))) {
             at--;
         } else if (token_in(*at, ") ]")) {
             at = opening(first, at);
             if (at && token_is(*at, "(") && !is_call(first, at))
                 return at;
-        } else if (!is_name(at)) {
-            return NULL;
-        } else if (at > first && token_in(at[-1], ". -> ##")) {
-            at--;
         } else {
-            return at;
+            return is_name(at) ? at : NULL;
         }
     }
     return NULL;

@@ -57,11 +57,11 @@ static uint8_t enrol_module(struct trace_memory *trace, const char *name)
     for (const char *letter = path; *letter; letter++)
         key = mix_key(key, (uint64_t)*letter << 8);
     bool is_new;
-    for (uint8_t i = 0; i < TRACE_MODULES; i++)
+    for (int i = 0; i < TRACE_MODULES; i++)
         if (take_slot(&trace->modules[i].key, key, &is_new)) {
             if (is_new)
                 memcpy(trace->modules[i].path, path, sizeof path);
-            return i + 1;
+            return (uint8_t)(i + 1);
         }
     return 0;
 }

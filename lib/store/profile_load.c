@@ -255,6 +255,7 @@ static bool load_run(struct loader *loader, sqlite3_stmt *row)
     struct run run = {.command = sql_text(program->arena, row, 1),
                       .exact = number_at(row, 2),
                       .samples = (uint64_t)sqlite3_column_int64(row, 6),
+                      .saved = sqlite3_column_int64(row, 7),
                       .seconds = sqlite3_column_double(row, 3),
                       .accesses = sqlite3_column_double(row, 4)};
     load_types(loader);
@@ -307,7 +308,7 @@ bool store_load_profile(struct store *store, struct program *program, struct pro
     *profile = (struct profile){0};
     struct loader loader = {store, program, .profile = profile};
     sqlite3_stmt *rows =
-        sql_prepare(store, "SELECT id, command, exact, seconds, accesses, format, samples"
+        sql_prepare(store, "SELECT id, command, exact, seconds, accesses, format, samples, saved"
                            " FROM runs ORDER BY command, accesses, seconds, identity");
     bool ok = true, skips_old = has_current_run(&loader);
     while (ok && sql_step(store, rows)) {

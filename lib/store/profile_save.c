@@ -7,6 +7,7 @@
 #include "store/sql.h"
 
 #include <inttypes.h>
+#include <time.h>
 
 struct saver {
     struct store *store;
@@ -124,9 +125,9 @@ bool store_add_run(struct store *store, const struct program *program, const str
     struct saver saver = {.store = store, .program = program};
     remove_orphans(store);
     sqlite3_stmt *add =
-        sql_prepare(store, "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, random())");
-    sql_run(store, add, "suddui", run->command, (uint32_t)run->exact, run->seconds, run->accesses,
-            (uint32_t)SAMPLE_FORMAT, (int64_t)run->samples);
+        sql_prepare(store, "INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?, ?, random(), ?)");
+    sql_run(store, add, "sudduii", run->command, (uint32_t)run->exact, run->seconds, run->accesses,
+            (uint32_t)SAMPLE_FORMAT, (int64_t)run->samples, (int64_t)time(NULL));
     sqlite3_finalize(add);
     saver.run = sqlite3_last_insert_rowid(store->db);
     save_types(&saver, usage);

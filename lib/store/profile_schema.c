@@ -7,7 +7,7 @@
 const char profile_schema[] =
     "CREATE TABLE runs (id INTEGER PRIMARY KEY, command TEXT NOT NULL, exact INTEGER NOT NULL,"
     " seconds REAL NOT NULL, accesses REAL NOT NULL, format INTEGER NOT NULL,"
-    " samples INTEGER NOT NULL, identity INTEGER NOT NULL UNIQUE);"
+    " samples INTEGER NOT NULL, identity INTEGER NOT NULL UNIQUE, saved INTEGER NOT NULL);"
     "CREATE TABLE run_types " OF_RUN " type INTEGER NOT NULL, name TEXT NOT NULL,"
     " file TEXT NOT NULL, line INTEGER NOT NULL, size INTEGER NOT NULL, layout TEXT NOT NULL,"
     " PRIMARY KEY (run, type)) WITHOUT ROWID;"

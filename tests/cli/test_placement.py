@@ -15,16 +15,19 @@ class PlacementTest(ProjectTest):
             self.copy_workload(workload)
         self.cachefit("cc", "-O2", "app.c", "-o", "app")
         self.output = self.cachefit("record", "--", "./app", *arguments).stdout
-        return json.loads(self.cachefit("advise", "--format", "json", *MACHINE).stdout)["structs"][0]
+        report = self.cachefit("advise", "--format", "json", *MACHINE).stdout
+        return json.loads(report)["structs"][0]
 
     def test_the_snippet_compiles_and_keeps_the_output(self):
         chasing = self.costliest("ledger", "15")["chasing"]
         self.assertEqual((chasing["links"], chasing["nodes"]), (["left", "right"], 1 << 15))
         self.assertGreater(chasing["speedup"], 1.05)
         for form in "text", "html":
-            self.assertIn("_node, NULL, ", self.cachefit("advise", "--format", form, *MACHINE).stdout)
+            report = self.cachefit("advise", "--format", form, *MACHINE).stdout
+            self.assertIn("_node, NULL, ", report)
         place = "    uint32_t pick = 1;"
-        self.write("app.c", self.read("app.c").replace(place, "\n".join([*chasing["snippet"], place])))
+        pasted = "\n".join([*chasing["snippet"], place])
+        self.write("app.c", self.read("app.c").replace(place, pasted))
         self.run_program("gcc", "-O2", "-Wall", "-Wextra", "-Werror", "-fsanitize=address", "app.c",
                          *LIBRARY, "-o", "app")
         self.assertEqual(self.run_program("./app", "15").stdout, self.output)
@@ -55,8 +58,8 @@ class PlacementTest(ProjectTest):
         self.run_program("patch", "-p1", "-i", "groups.patch")
         self.run_program("gcc", "-std=c99", "-pedantic", "-Wall", "-Werror", "app.c", "-o", "app")
         self.assertEqual(self.run_program("./app", "8").stdout, self.output)
-        self.assertEqual(self.run_program("valgrind", "-q", "--error-exitcode=9", "./app", "8").stdout,
-                         self.output)
+        checked = self.run_program("valgrind", "-q", "--error-exitcode=9", "./app", "8")
+        self.assertEqual(checked.stdout, self.output)
         for change in "--pool", "--order=x":
             self.assertIn("earlier patch",
                           self.cachefit("rewrite", "particle", change, status=3).stderr)

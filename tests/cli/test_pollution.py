@@ -5,6 +5,7 @@ import os
 import platform
 import struct
 import subprocess
+import time
 from pathlib import Path
 
 from support import CACHEFIT, CLANG, ProjectTest
@@ -105,4 +106,10 @@ class PollutionTest(ProjectTest):
         for words, message in ((["--plan", "p"], "--binary"), (["--format", "dot"], "text or json"),
                                (["--plan", "p", "--binary", "app"], "-g")):
             self.assertIn(message, self.cachefit(*ADVISE, *words, status=2).stderr)
+        self.run_program("gcc", "-g", "app.c", "-o", "app")
+        os.utime(self.root / "app.c", (time.time() + 5,) * 2)
+        self.assertIn("'app.c' is newer than a recorded run",
+                      self.cachefit(*ADVISE, "--plan", "p", "--binary", "app", status=2).stderr)
         self.assertFalse((self.root / "p").exists())
+        self.assertIn("CACHEFIT_COLOUR takes",
+                      self.run_program("./app", env=under_shim("verbos")).stderr)

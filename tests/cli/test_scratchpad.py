@@ -104,3 +104,11 @@ class ScratchpadTest(ProjectTest):
                                  ("1K,sets=2", "'sets=2'")):
             self.assertIn(message,
                           self.cachefit("cc", f"--scratchpad={setting}", "app.c", status=2).stderr)
+        self.assertIn("'='", self.cachefit("cc", "--scratchpad", "1K", "app.c", status=2).stderr)
+        self.write("load.c", "int main(int argc, char **argv) { return !argv[0][0]; }\n")
+        self.cachefit("cc", "--scratchpad=1K", "-c", "load.c")
+        self.assertIn("must be linked with it", self.cachefit("cc", "load.o", status=1).stderr)
+        self.write("empty.c", "int main(void) { return 0; }\n")
+        self.cachefit("cc", "--scratchpad=1K", "empty.c")
+        result = self.run_program("./a.out", env={"CACHEFIT_SCRATCHPAD": "count,gaurd"})
+        self.assertRegex(result.stderr, "takes 'guard' and 'count'\n.*0 fetches")

@@ -30,15 +30,15 @@ struct collector {
 
 static uint32_t context_for(struct collector *c, const struct probe *probe)
 {
+    bool has_stack = probe->callers && *probe->callers;
     const char *frames =
-        probe->callers && *probe->callers
-            ? probe->callers
-            : arena_printf(c->arena, "%s:%u",
-                           probe->place.file
-                               ? path_shown(probe->place.file, c->evidence->program->root)
-                               : "?",
-                           probe->place.line);
-    uint32_t *id = map_slot(c->arena, &c->ids, hash_string(frames == probe->callers, frames));
+        has_stack ? probe->callers
+                  : arena_printf(c->arena, "%s:%u",
+                                 probe->place.file
+                                     ? path_shown(probe->place.file, c->evidence->program->root)
+                                     : "?",
+                                 probe->place.line);
+    uint32_t *id = map_slot(c->arena, &c->ids, hash_string(has_stack, frames));
     if (*id == NONE) {
         *id = (uint32_t)c->trackers.len;
         PUSH(c->arena, c->trackers, (struct tracker){0});

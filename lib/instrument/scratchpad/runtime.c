@@ -3,17 +3,19 @@
 #include "base/file.h"
 
 /* The text of include/cachefit/scratchpad.h and of lib/runtime/scratchpad. */
-extern const char public_scratchpad_h[], scratchpad_h[], table_h[], access_c[], heap_c[], host_c[];
+extern const char public_scratchpad_h[], options_h[], scratchpad_h[], table_h[], access_c[],
+    heap_c[], host_c[];
 
 static const struct {
     const char *name, *text;
     bool needs_host;
 } files[] = {{"cachefit/scratchpad.h", public_scratchpad_h, false},
-             {"scratchpad.h", scratchpad_h, false},
-             {"table.h", table_h, false},
-             {"access.c", access_c, false},
-             {"heap.c", heap_c, true},
-             {"host.c", host_c, true}};
+             {"options.h", options_h, true},
+             {"scratchpad/scratchpad.h", scratchpad_h, false},
+             {"scratchpad/table.h", table_h, false},
+             {"scratchpad/access.c", access_c, false},
+             {"scratchpad/heap.c", heap_c, true},
+             {"scratchpad/host.c", host_c, true}};
 
 static strings flags_for(const struct compiler *compiler, const struct invocation *invocation)
 {
@@ -39,7 +41,8 @@ bool add_scratchpad_runtime(struct compiler *compiler, const struct invocation *
                             strings *link_words)
 {
     struct arena *arena = compiler->arena;
-    if (!folder_create(arena_printf(arena, "%s/cachefit", compiler->scratch)))
+    if (!folder_create(arena_printf(arena, "%s/cachefit", compiler->scratch)) ||
+        !folder_create(arena_printf(arena, "%s/scratchpad", compiler->scratch)))
         return false;
     for (size_t i = 0; i < COUNT(files); i++) {
         const char *path = arena_printf(arena, "%s/%s", compiler->scratch, files[i].name);

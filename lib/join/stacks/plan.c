@@ -5,6 +5,7 @@
 #include "join/stacks/inlining.h"
 
 #include <inttypes.h>
+#include <sys/stat.h>
 
 enum { PLAN_FORMAT = 1, MOST_BINARIES = 16 };
 
@@ -18,6 +19,8 @@ struct planner {
     struct program *program;
     struct decoder decoder;
     VEC(struct target) targets;
+    int64_t oldest_run;
+    const char *edited; /* a source that is newer than that run */
 };
 
 static bool add_target(struct planner *p, const char *path)
@@ -67,6 +70,10 @@ static size_t add_frame(struct planner *p, const char *frame, size_t depth)
         p->program, path_resolve(p->out->arena, p->program->root,
                                  arena_copy(p->out->arena, frame, (size_t)(colon - frame))));
     uint64_t line = strtoull(colon + 1, NULL, 10);
+    struct stat status;
+    if (stat(file, &status) == 0 && status.st_mtime > p->oldest_run &&
+        path_within(file, p->program->root))
+        p->edited = file;
     size_t count = 0;
     EACH (const struct target, target, p->targets)
         EACH (const struct stretch_of_code, code, target->code)
@@ -88,10 +95,12 @@ static void add_context(struct planner *p, const struct context *context)
              context->frames.at[0]);
 }
 
-bool plan_write(struct text *out, struct program *program, const struct pollution *pollution,
-                const strings *binaries)
+bool plan_write(struct text *out, struct program *program, const struct profile *profile,
+                const struct pollution *pollution, const strings *binaries)
 {
-    struct planner p = {.out = out, .program = program, .decoder = decoder_open()};
+    struct planner p = {out, program, decoder_open(), .oldest_run = INT64_MAX};
+    EACH (const struct run, run, profile->runs)
+        p.oldest_run = MIN(p.oldest_run, run->saved);
     text_printf(out, "cachefit-plan %d\n", PLAN_FORMAT);
     bool ok = binaries->len <= MOST_BINARIES || fail("the limit is %d binaries", MOST_BINARIES);
     EACH (const char *, path, *binaries)
@@ -100,6 +109,10 @@ bool plan_write(struct text *out, struct program *program, const struct pollutio
         if (ok && context->least_size >= LEAST_COLOURED)
             add_context(&p, context);
     text_puts(out, "end\n");
+    if (ok && p.edited)
+        ok = fail("'%s' is newer than a recorded run, so the plan could name the wrong calls; "
+                  "delete the database and record again",
+                  path_shown(p.edited, program->root));
     EACH (struct target, target, p.targets)
         binary_close(&target->binary);
     decoder_close(&p.decoder);

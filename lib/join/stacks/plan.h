@@ -3,10 +3,11 @@
 #define JOIN_STACKS_PLAN_H
 
 #include "model/pollution.h"
+#include "model/profile.h"
 #include "model/program.h"
 
 /* Finds each context's calls in the binaries that the plan is for. */
-bool plan_write(struct text *out, struct program *program, const struct pollution *pollution,
-                const strings *binaries);
+bool plan_write(struct text *out, struct program *program, const struct profile *profile,
+                const struct pollution *pollution, const strings *binaries);
 
 #endif

@@ -85,6 +85,10 @@ void learn_from(void *memory)
         context->interval = 0;
     else if (context->interval < LONGEST_INTERVAL)
         context->interval = context->interval ? 2 * context->interval : 1;
-    tell("a block of %zu bytes looks %s; %u more until the next look", watch->size,
-         is_polluter ? "like a polluter" : "normal", context->interval);
+    if (absence < 0)
+        tell("too little of a block of %zu bytes was used to judge it", watch->size);
+    else
+        tell("a block of %zu bytes looks %s, %.0f%% out of the caches; %u more until the next look",
+             watch->size, is_polluter ? "like a polluter" : "normal", 100 * absence,
+             context->interval);
 }

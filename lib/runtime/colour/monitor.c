@@ -46,6 +46,7 @@ static bool can_read(char *page)
            madvise(page, PAGE, POPULATE_READ) == 0;
 }
 
+/* Only of the first half, since the end of any stream is still in the caches. */
 double sample_absence(char *memory, size_t size)
 {
     char *first = memory + -(uintptr_t)memory % PAGE;
@@ -54,11 +55,12 @@ double sample_absence(char *memory, size_t size)
     uint64_t slow = threshold();
     double seen = 0, absent = 0;
     for (size_t i = 0; i < wanted; i++) {
-        char *page = first + i * pages / wanted * PAGE;
+        char *page = first + i * (pages / 2) / wanted * PAGE;
         size_t at = i * 23 * LINE % PAGE;
         if (!can_read(page))
             continue;
-        time_load(page + (at ^ PAGE / 2)); /* brings the page into the TLB */
+        /* Brings the page into the TLB. A load would make the processor prefetch the line. */
+        _mm_clflush(page + (at ^ PAGE / 2));
         absent += time_load(page + at) >= slow;
         seen++;
     }

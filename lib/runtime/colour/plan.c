@@ -114,8 +114,7 @@ static const char *read_plan(FILE *file, char **buffer)
     int format = 0;
     while (next_line(file, buffer, &room))
         lines++;
-    rewind(file);
-    const char *line = next_line(file, buffer, &room);
+    const char *line = fseek(file, 0, SEEK_SET) == 0 ? next_line(file, buffer, &room) : NULL;
     if (!lines || !line || sscanf(line, "cachefit-plan %d", &format) != 1 || format != FORMAT)
         return format > FORMAT ? "the plan is of a newer cachefit" : "CACHEFIT_PLAN names no plan";
     plan.calls = calloc(lines, sizeof *plan.calls);

@@ -1,3 +1,4 @@
+#include "../options.h"
 #include "colour.h"
 
 #include <stdarg.h>
@@ -8,8 +9,7 @@
 
 bool has_option(const char *name)
 {
-    const char *options = getenv("CACHEFIT_COLOUR");
-    return options && strstr(options, name);
+    return lists_word(getenv("CACHEFIT_COLOUR"), name, strlen(name));
 }
 
 void say(const char *format, ...)

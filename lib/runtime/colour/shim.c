@@ -1,4 +1,5 @@
 /* The allocator's functions. Small blocks pass straight on to the next library that has them. */
+#include "../options.h"
 #include "colour.h"
 
 #include <dlfcn.h>
@@ -87,6 +88,8 @@ __attribute__((constructor)) static void start(void)
 static enum mode decide(void)
 {
     const char *path = getenv("CACHEFIT_PLAN");
+    if (has_unknown_option("CACHEFIT_COLOUR", "always,verbose"))
+        say("CACHEFIT_COLOUR takes 'always' and 'verbose'");
     const char *problem = path ? plan_load(path) : NULL;
     if (!problem && !has_option("always"))
         problem = probe_colours();
@@ -117,6 +120,8 @@ static void *place(size_t size, bool zeroes, const void *caller, struct context 
     struct visit visit = enter();
     mode = mode == UNDECIDED ? decide() : mode;
     bool restricts = mode == LEARNING || (mode == PLANNED && plan_may_restrict(size));
+    if (!restricts && mode == PLANNED)
+        tell("a block of %zu bytes is left open: the plan's polluters are larger", size);
     leave(visit);
     if (!restricts)
         return NULL;
@@ -128,8 +133,7 @@ static void *place(size_t size, bool zeroes, const void *caller, struct context 
     else
         *watcher = learn_predict(&u.stack, &restricts);
     void *memory = restricts ? chunk_take(size, zeroes) : NULL;
-    if (memory)
-        tell("a block of %zu bytes is restricted", size);
+    tell("a block of %zu bytes is %s", size, memory ? "restricted" : "left open");
     leave(visit);
     return memory;
 }

@@ -43,8 +43,11 @@ static void mark(struct copier *c, struct marker *m, char *node)
 uint64_t *cf_mark_live_(struct copier *c)
 {
     struct marker m = {.marks = calloc(bit_of(c, NULL) / BITS + 1, sizeof *m.marks)};
-    c->has_failed |= !m.marks;
-    for (size_t k = 0; m.marks && k < c->root_count; k++)
+    if (!m.marks) {
+        c->has_failed = true;
+        return NULL;
+    }
+    for (size_t k = 0; k < c->root_count; k++)
         for (size_t i = 0; i < c->roots[k].count; i++)
             mark(c, &m, load(c->roots[k].first + i * WORD));
     while (m.count && !c->has_failed) {

@@ -3,6 +3,7 @@
  * With `guard`, the heap is mapped twice. The transfers use one mapping. The program's pointers
  * lead to the other, which is there only while it is outside, so that an untranslated access
  * faults. */
+#include "../options.h"
 #include "scratchpad.h"
 
 #include <errno.h>
@@ -22,8 +23,7 @@ static struct {
 
 static bool has_option(const char *name)
 {
-    const char *options = getenv("CACHEFIT_SCRATCHPAD");
-    return options && strstr(options, name);
+    return lists_word(getenv("CACHEFIT_SCRATCHPAD"), name, strlen(name));
 }
 
 static void guard(bool is_closed)
@@ -106,6 +106,8 @@ static void in_child(void)
 
 __attribute__((constructor(101))) static void start(void)
 {
+    if (has_unknown_option("CACHEFIT_SCRATCHPAD", "guard,count"))
+        fputs("cachefit: CACHEFIT_SCRATCHPAD takes 'guard' and 'count'\n", stderr);
     pthread_atfork(before_fork, in_parent, in_child);
 }
 

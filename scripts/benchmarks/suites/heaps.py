@@ -138,7 +138,8 @@ def instructions(folder: Path, program: str, argument: str) -> tuple[int, str]:
 
 def over_full_lru(folder: Path, argument: str) -> float:
     counts = []
-    for table in ["-include", str(DRIVERS / "scratchpad" / "lru.h")], []:
+    tables: list[list[str]] = [["-include", str(DRIVERS / "scratchpad" / "lru.h")], []]
+    for table in tables:
         run([CLANG, "-O2", "-fno-builtin", "-D_GNU_SOURCE", "-DCF_SIZE=65536", "-DCF_BLOCK=128",
              "-DCF_WAYS=4", "-DCF_VICTIMS=0", f"-I{ROOT}/include", f"-I{RUNTIME}", *table,
              *RUNTIME.glob("*.c"), "translated.o"], folder)
@@ -153,9 +154,9 @@ def build_runtimes(folder: Path) -> list[Path]:
     runtimes = []
     for block, ways, victims in itertools.product((16, 128, 1024, 4096), (1, 2, 4, 8), (0, 8)):
         runtimes.append(folder / f"{block}-{ways}-{victims}.o")
-        run([CLANG, "-O2", "-fno-builtin", "-D_GNU_SOURCE", "-DCF_SIZE=65536", f"-DCF_BLOCK={block}",
-             f"-DCF_WAYS={ways}", f"-DCF_VICTIMS={victims}", f"-I{ROOT}/include", "-r",
-             *RUNTIME.glob("*.c"), "-o", runtimes[-1]], folder)
+        run([CLANG, "-O2", "-fno-builtin", "-D_GNU_SOURCE", "-DCF_SIZE=65536",
+             f"-DCF_BLOCK={block}", f"-DCF_WAYS={ways}", f"-DCF_VICTIMS={victims}",
+             f"-I{ROOT}/include", "-r", *RUNTIME.glob("*.c"), "-o", runtimes[-1]], folder)
     return runtimes
 
 
