@@ -24,6 +24,8 @@ foreach(source ${cli_tests})
   set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "CACHEFIT=$<TARGET_FILE:cachefit>;CLANG=${CLANG}" TIMEOUT 600)
 endforeach()
+# The first mostly sleeps and the second is the longest, so neither should be left to run alone.
+set_tests_properties(test_tune test_cases PROPERTIES COST 1000)
 
 # The placement library is tested under the sanitizers, and with an allocator that can be made to
 # fail.

@@ -21,6 +21,8 @@ KEYS = {"struct", "order", "cold", "options", "expect", "cause", "why", "flags",
 COMPILERS = (["gcc", "-O1", "-g", "-fno-eliminate-unused-debug-types",
               "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
              [CLANG, "-O2"])
+# Most of the time goes into linking.
+LINKER = ["-fuse-ld=gold"] if shutil.which("ld.gold") else []
 
 # Runs in gdb, so that the layout comes from the compiler and not from the program under test.
 PRINT_LAYOUT = """
@@ -64,6 +66,7 @@ class Case:
     def __init__(self, folder, scratch):
         self.spec = json.loads((folder / "case.json").read_bytes())
         self.project = scratch / "project"
+        self.original = folder
         self.built = scratch / "built"
         shutil.copytree(folder, self.project, ignore=shutil.ignore_patterns("case.json"))
         self.built.mkdir()
@@ -85,13 +88,14 @@ class Case:
         require(printed, f"the program has no struct '{self.spec['struct']}'")
         return json.loads(printed)
 
-    def behaviour(self):
+    def behaviour(self, folder):
         outputs, warnings = [], []
         for config in [[], *self.listed("other_configs")]:
             for compiler in COMPILERS:
                 program = self.built / f"program{len(outputs)}"
                 said = run([*compiler, "-Wall", "-Wextra", *self.listed("flags"), *config,
-                            *self.sources(), "-o", program, "-lm", "-pthread"], self.project).stderr
+                            *self.sources(), "-o", program, *LINKER, "-lm", "-pthread"],
+                           folder).stderr
                 warnings.append(re.findall(r".*warning:.*", said))
                 outputs.append(run([program], self.built).stdout)
         has_layout = {"order", "cold"} & set(self.spec)
@@ -154,16 +158,15 @@ class Case:
     def judge(self):
         self.check_description()
         old_files = self.files()
-        old = None if self.spec["expect"] == "refuse" else self.behaviour()
-        if old:
-            self.check_program(old)
         result = self.rewrite()
         if result.returncode == REFUSED:
             self.check_refusal(result.stderr, old_files)
             return
         require(result.returncode == 0, f"exit status {result.returncode}\n{result.stderr}")
         require(self.spec["expect"] != "refuse", f"made an unsafe change: {self.spec['why']}")
-        new = self.behaviour()
+        old = self.behaviour(self.original)
+        self.check_program(old)
+        new = self.behaviour(self.project)
         self.check_behaviour(old, new)
         self.check_layout(old, new)
         self.check_text(old_files)

@@ -131,7 +131,7 @@ def is_linear() -> bool:
     print_table([f"{SIZES[1]} generated files over {SIZES[0]}", "time", "memory"],
                 [[step, f"{seconds:.1f}x", f"{memory:.1f}x"] for step, (seconds, memory)
                  in zip(("first scan", "nothing changed", "scan and advise"), growths)])
-    return max(max(growth) for growth in growths) <= MOST_GROWTH * SIZES[1] / SIZES[0]
+    return all(ratio <= MOST_GROWTH * SIZES[1] / SIZES[0] for pair in growths for ratio in pair)
 
 
 def main(names: list[str]) -> bool:
