@@ -126,6 +126,8 @@ void add_header(struct editor *editor, const conversions *all)
         EACH (const struct spelling, use, c->needs_header) {
             if (!header)
                 header = add_files(editor, all, c);
+            if (use == c->needs_header.at)
+                refuse_clashes(editor, c->plan->record, c->plan->group);
             if (is_first_in_file(all, use))
                 include_before(editor, c->plan->record, *use, header);
         }
