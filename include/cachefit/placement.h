@@ -53,7 +53,9 @@ struct cf_layout {
     /* For CF_CLUSTERED: the cache to colour for (default: none). Its size over its ways must be a
      * power of two from 16 KB to 2 MB. */
     size_t cache_size, cache_ways;
-    size_t touches; /* for CF_AFFINITY: how many of the last are kept (default: 262,144) */
+    /* For CF_AFFINITY: how many touches are kept (default: 262,144). They are recent ones: from
+     * about the later half of those since the last collection, and 16 times this many at most. */
+    size_t touches;
 };
 
 #define CF_ORDER(which) .own_size = sizeof(struct cf_layout), .order = (which)
@@ -66,8 +68,7 @@ int cf_rearrange(const struct cf_node *node, const struct cf_layout *layout, voi
 
 /* A heap owns its nodes, packs them, and reclaims those that no root leads to. */
 struct cf_heap {
-    const void **touched_; /* private, as is all that follows */
-    size_t next_, mask_;
+    ptrdiff_t pause_; /* private, as is all that follows */
 };
 
 /* NULL, with errno set, on failure. Both descriptions are copied. */
@@ -94,8 +95,14 @@ int cf_heap_adopt(struct cf_heap *heap, void (*release)(void *node));
 /* The bytes that its nodes take. */
 size_t cf_heap_used(const struct cf_heap *heap);
 
-/* Notes a use of one of the heap's nodes, for CF_AFFINITY. `heap` is evaluated more than once. */
-#define cf_touch(heap, node) ((void)((heap)->touched_[(heap)->next_++ & (heap)->mask_] = (node)))
+void cf_keep_touch_(struct cf_heap *heap, const void *node);
+
+/* Notes a use of one of the heap's nodes, for CF_AFFINITY. */
+static inline void cf_touch(struct cf_heap *heap, const void *node)
+{
+    if (__builtin_expect(--heap->pause_ < 0, 0))
+        cf_keep_touch_(heap, node);
+}
 
 #ifdef __cplusplus
 }

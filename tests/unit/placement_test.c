@@ -313,6 +313,26 @@ START_TEST(nodes_touched_together_lie_together_but_young_ones_apart)
 }
 END_TEST
 
+/* Whenever the collection comes, in a pause or not, the early touches are forgotten. */
+START_TEST(the_later_touches_decide)
+{
+    static const size_t used[2][3] = {{10, 50, 90}, {70, 3, 41}};
+    for (size_t touches = 64; touches < 8000; touches += 61) {
+        struct cf_heap *heap =
+            cf_heap_create(&cell_node, &(struct cf_layout){CF_ORDER(CF_AFFINITY), .touches = 16});
+        struct cell *head = NULL;
+        cf_heap_roots(heap, &head, 1);
+        push_cells(heap, &head, 100);
+        for (size_t i = 0; i < touches; i++)
+            cf_touch(heap, cell_numbered(head, used[i >= touches / 3][i % 3]));
+        ck_assert_int_eq(cf_heap_collect(heap), 0);
+        for (size_t i = 0; i < 3; i++)
+            ck_assert_int_le(labs(cell_numbered(head, used[1][i]) - (head - 2)), 1);
+        cf_heap_destroy(heap);
+    }
+}
+END_TEST
+
 START_TEST(adopted_nodes_are_released_and_the_sentinel_stays)
 {
     struct cell nil = {&nil, 0}, *head = &nil;
@@ -356,6 +376,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, blocking_a_heap_takes_no_memory_but_the_copies);
     tcase_add_test(tests, clusters_fill_lines_and_the_top_has_its_own_sets);
     tcase_add_test(tests, nodes_touched_together_lie_together_but_young_ones_apart);
+    tcase_add_test(tests, the_later_touches_decide);
     tcase_add_test(tests, adopted_nodes_are_released_and_the_sentinel_stays);
     tcase_add_test(tests, bad_descriptions_are_refused);
 }

@@ -5,28 +5,33 @@
 
 #include <stdlib.h>
 
-enum { QUEUE = 3 };
+enum { QUEUE = 3, FEW = 24 };
 
 struct vertex {
     const void *node;
     uint32_t heat;
     uint32_t next_edge, end_edge;
-    bool is_alive;
+    bool is_alive, is_young;
 };
 
-struct edge {
-    uint32_t from, to, weight;
+/* Two vertices that were in the queue together. */
+struct meeting {
+    uint32_t one, other;
 };
+
+/* A vertex's number, in the low half. Those with more weight or heat sort first. */
+typedef uint64_t rank;
 
 /* Vertices are numbered from 1. Each edge is there in both directions. */
 struct graph {
     struct vertex *vertices;
     uint32_t *table; /* by a hash of the node's address */
-    struct edge *edges;
-    uint64_t *starts; /* heat and number of each vertex */
+    struct meeting *meetings;
+    uint32_t *neighbours; /* by vertex, with repeats */
+    rank *ranks;
     uint32_t *path;
     copied *done;
-    size_t vertex_count, edge_count, done_count, mask;
+    size_t vertex_count, meeting_count, done_count, mask;
     uint32_t least_heat; /* of the vertices that are being copied */
 };
 
@@ -38,12 +43,13 @@ static uint32_t *find(const struct graph *graph, const void *node)
     return &graph->table[at];
 }
 
-static uint32_t vertex_for(struct graph *graph, const void *node)
+static uint32_t vertex_for(struct copier *c, struct graph *graph, const void *node)
 {
     uint32_t *number = find(graph, node);
     if (!*number) {
         *number = (uint32_t)++graph->vertex_count;
         graph->vertices[*number].node = node;
+        graph->vertices[*number].is_young = space_for(c, node) == &c->young;
     }
     graph->vertices[*number].heat++;
     return *number;
@@ -53,68 +59,79 @@ static uint32_t vertex_for(struct graph *graph, const void *node)
  */
 static void add_touch(struct copier *c, struct graph *graph, uint32_t *queue, const void *node)
 {
-    uint32_t vertex = vertex_for(graph, node);
-    size_t at = 0;
-    while (at < QUEUE - 1 && queue[at] != vertex)
-        at++;
-    memmove(queue + 1, queue, at * sizeof *queue);
-    queue[0] = vertex;
-    for (size_t i = 1; i < QUEUE && queue[i]; i++)
-        if (space_for(c, graph->vertices[queue[i]].node) == space_for(c, node)) {
-            graph->edges[graph->edge_count++] = (struct edge){vertex, queue[i], 1};
-            graph->edges[graph->edge_count++] = (struct edge){queue[i], vertex, 1};
-        }
-}
-
-static int compare_targets(const void *left, const void *right)
-{
-    const struct edge *a = left, *b = right;
-    return (a->to > b->to) - (a->to < b->to);
-}
-
-static int compare_weights(const void *left, const void *right)
-{
-    const struct edge *a = left, *b = right;
-    return a->weight != b->weight ? (a->weight < b->weight ? 1 : -1) : compare_targets(a, b);
-}
-
-/* Puts each vertex's edges together, by swapping each edge into its place. */
-static void gather_edges(struct graph *graph)
-{
-    for (size_t i = 0; i < graph->edge_count; i++)
-        graph->vertices[graph->edges[i].from].end_edge++;
-    for (size_t i = 1; i <= graph->vertex_count; i++) {
-        graph->vertices[i].next_edge = graph->vertices[i - 1].end_edge;
-        graph->vertices[i].end_edge += graph->vertices[i].next_edge;
+    uint32_t number = vertex_for(c, graph, node), moved = number;
+    for (size_t i = 0; i < QUEUE && (!i || moved != number); i++) {
+        uint32_t next = queue[i];
+        queue[i] = moved;
+        moved = next;
     }
+    struct vertex *vertex = &graph->vertices[number];
+    for (size_t i = 1; i < QUEUE && queue[i]; i++) {
+        struct vertex *other = &graph->vertices[queue[i]];
+        if (other->is_young != vertex->is_young)
+            continue;
+        graph->meetings[graph->meeting_count++] = (struct meeting){number, queue[i]};
+        vertex->end_edge++;
+        other->end_edge++;
+    }
+}
+
+static rank rank_of(uint32_t number, uint32_t merit)
+{
+    return (rank)~merit << 32 | number;
+}
+
+static int compare_ranks(const void *left, const void *right)
+{
+    rank a = *(const rank *)left, b = *(const rank *)right;
+    return (a > b) - (a < b);
+}
+
+/* Most vertices have a handful of edges, for which qsort is slow. */
+static void sort_ranks(rank *ranks, size_t count)
+{
+    if (count > FEW) {
+        qsort(ranks, count, sizeof *ranks, compare_ranks);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) {
+        rank moved = ranks[i];
+        size_t at = i;
+        for (; at && ranks[at - 1] > moved; at--)
+            ranks[at] = ranks[at - 1];
+        ranks[at] = moved;
+    }
+}
+
+/* Turns each vertex's count of meetings into its range of `neighbours`. */
+static void gather_neighbours(struct graph *graph)
+{
+    struct vertex *vertices = graph->vertices;
     for (size_t i = 1; i <= graph->vertex_count; i++)
-        while (graph->vertices[i].next_edge < graph->vertices[i].end_edge) {
-            struct edge *here = &graph->edges[graph->vertices[i].next_edge], edge = *here;
-            struct edge *there = &graph->edges[graph->vertices[edge.from].next_edge++];
-            *here = *there;
-            *there = edge;
-        }
+        vertices[i].next_edge = vertices[i].end_edge += vertices[i - 1].end_edge;
+    for (size_t i = 0; i < graph->meeting_count; i++) {
+        struct meeting meeting = graph->meetings[i];
+        graph->neighbours[--vertices[meeting.one].next_edge] = meeting.other;
+        graph->neighbours[--vertices[meeting.other].next_edge] = meeting.one;
+    }
 }
 
-/* Leaves each vertex one edge to each neighbour, the heaviest first. */
-static void weigh_edges(struct graph *graph)
+/* Leaves the vertex one edge to each neighbour, the heaviest first. `path` is all zero before and
+ * after, and holds the weights meanwhile. */
+static void weigh_edges(struct graph *graph, struct vertex *vertex)
 {
-    gather_edges(graph);
-    for (uint32_t i = 1, start = 0; i <= graph->vertex_count; i++) {
-        struct vertex *vertex = &graph->vertices[i];
-        struct edge *own = graph->edges + start;
-        uint32_t count = vertex->end_edge - start, distinct = 0;
-        qsort(own, count, sizeof *own, compare_targets);
-        for (uint32_t k = 0; k < count; k++)
-            if (distinct && own[distinct - 1].to == own[k].to)
-                own[distinct - 1].weight++;
-            else
-                own[distinct++] = own[k];
-        qsort(own, distinct, sizeof *own, compare_weights);
-        vertex->next_edge = start;
-        vertex->end_edge = start + distinct;
-        start += count;
+    uint32_t *own = graph->neighbours + vertex->next_edge, *weights = graph->path, distinct = 0;
+    for (uint32_t i = 0; i < vertex->end_edge - vertex->next_edge; i++)
+        if (!weights[own[i]]++)
+            own[distinct++] = own[i];
+    for (uint32_t i = 0; i < distinct; i++) {
+        graph->ranks[i] = rank_of(own[i], weights[own[i]]);
+        weights[own[i]] = 0;
     }
+    sort_ranks(graph->ranks, distinct);
+    for (uint32_t i = 0; i < distinct; i++)
+        own[i] = (uint32_t)graph->ranks[i];
+    vertex->end_edge = vertex->next_edge + distinct;
 }
 
 static void find_alive(struct copier *c, struct graph *graph)
@@ -147,29 +164,29 @@ static void copy_greedily(struct copier *c, struct graph *graph, uint32_t start)
             depth--;
             continue;
         }
-        graph->path[depth] = graph->edges[last->next_edge++].to;
+        graph->path[depth] = graph->neighbours[last->next_edge++];
         depth += visit(c, graph, graph->path[depth]);
     }
 }
 
-static int compare_starts(const void *left, const void *right)
-{
-    uint64_t a = *(const uint64_t *)left, b = *(const uint64_t *)right;
-    return (a < b) - (a > b);
-}
-
 static void copy_graph(struct copier *c, struct graph *graph)
 {
-    weigh_edges(graph);
+    gather_neighbours(graph);
+    for (size_t i = 1; i <= graph->vertex_count; i++)
+        weigh_edges(graph, &graph->vertices[i]);
     find_alive(c, graph);
-    for (size_t i = 0; i < graph->vertex_count; i++)
-        graph->starts[i] = (uint64_t)graph->vertices[i + 1].heat << 32 | (i + 1);
-    qsort(graph->starts, graph->vertex_count, sizeof *graph->starts, compare_starts);
+    size_t count = 0;
+    for (uint32_t i = 1; i <= graph->vertex_count; i++)
+        if (graph->vertices[i].heat > 1)
+            graph->ranks[count++] = rank_of(i, graph->vertices[i].heat);
+    sort_ranks(graph->ranks, count);
     /* Nodes that were touched once come last, or they would thin out the others. */
-    for (size_t i = 0; i < graph->vertex_count; i++) {
-        graph->least_heat = graph->starts[i] >> 32 > 1 ? 2 : 1;
-        copy_greedily(c, graph, (uint32_t)graph->starts[i]);
-    }
+    graph->least_heat = 2;
+    for (size_t i = 0; i < count; i++)
+        copy_greedily(c, graph, (uint32_t)graph->ranks[i]);
+    graph->least_heat = 1;
+    for (uint32_t i = 1; i <= graph->vertex_count; i++)
+        copy_greedily(c, graph, i);
 }
 
 void cf_copy_by_affinity_(struct copier *c, const void *const *touched, size_t room, size_t count)
@@ -177,13 +194,15 @@ void cf_copy_by_affinity_(struct copier *c, const void *const *touched, size_t r
     size_t kept = count < room ? count : room;
     struct graph graph = {.vertices = calloc(kept + 1, sizeof *graph.vertices),
                           .table = calloc(2 * room, sizeof *graph.table),
-                          .edges = calloc(kept * 2 * (QUEUE - 1) + 1, sizeof *graph.edges),
-                          .starts = calloc(kept + 1, sizeof *graph.starts),
+                          .meetings = calloc(kept * (QUEUE - 1) + 1, sizeof *graph.meetings),
+                          .neighbours =
+                              calloc(kept * 2 * (QUEUE - 1) + 1, sizeof *graph.neighbours),
+                          .ranks = calloc(kept + 1, sizeof *graph.ranks),
                           .path = calloc(kept + 1, sizeof *graph.path),
                           .done = calloc(kept + 1, sizeof *graph.done),
                           .mask = 2 * room - 1};
-    c->has_failed |= !graph.done || !graph.vertices || !graph.table || !graph.edges ||
-                     !graph.starts || !graph.path;
+    c->has_failed |= !graph.done || !graph.vertices || !graph.table || !graph.meetings ||
+                     !graph.neighbours || !graph.ranks || !graph.path;
     if (!c->has_failed && kept) {
         uint32_t queue[QUEUE] = {0};
         for (size_t i = count - kept; i < count; i++)
@@ -192,8 +211,9 @@ void cf_copy_by_affinity_(struct copier *c, const void *const *touched, size_t r
     }
     free(graph.vertices);
     free(graph.table);
-    free(graph.edges);
-    free(graph.starts);
+    free(graph.meetings);
+    free(graph.neighbours);
+    free(graph.ranks);
     free(graph.path);
     cf_copy_breadth_first_(c, graph.done, graph.done_count);
     free(graph.done);

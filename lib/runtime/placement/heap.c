@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 enum { NURSERY, YOUNG, OLD, GENERATIONS };
+enum { LONGEST_PAUSE = 15 }; /* in fillings of the ring */
 
 struct heap {
     struct cf_heap shown; /* first, so that the two addresses are one */
@@ -13,6 +14,8 @@ struct heap {
     struct space spaces[GENERATIONS];
     struct roots *roots;
     size_t root_count;
+    const void **touched; /* a ring, whose size is a power of two */
+    size_t touch_room, touch_count;
     size_t links[];
 };
 
@@ -38,7 +41,8 @@ struct cf_heap *cf_heap_create(const struct cf_node *node, const struct cf_layou
         free(heap);
         return NULL;
     }
-    heap->shown = (struct cf_heap){touched, 0, room - 1};
+    heap->touched = touched;
+    heap->touch_room = room;
     heap->recipe = recipe;
     for (size_t i = 0; i < node->link_count; i++)
         heap->links[i] = node->links[i];
@@ -58,7 +62,7 @@ void cf_heap_destroy(struct cf_heap *heap)
         return;
     free_nodes(heap_of(heap));
     free(heap_of(heap)->roots);
-    free((void *)heap->touched_);
+    free((void *)heap_of(heap)->touched);
     free(heap);
 }
 
@@ -100,6 +104,20 @@ void *cf_heap_alloc(struct cf_heap *heap, size_t size)
     return fresh;
 }
 
+/* Filling the ring pushes the nodes out of the cache, so ever longer pauses come between fillings.
+ * Shorter bursts would see only a part of a traversal. */
+void cf_keep_touch_(struct cf_heap *heap, const void *node)
+{
+    struct heap *own = heap_of(heap);
+    size_t room = own->touch_room;
+    own->touched[own->touch_count++ & (room - 1)] = node;
+    heap->pause_ = own->recipe.layout.order == CF_AFFINITY ? 0 : PTRDIFF_MAX;
+    if (heap->pause_ || own->touch_count & (room - 1))
+        return;
+    size_t fillings = own->touch_count / room - 1;
+    heap->pause_ = (ptrdiff_t)(room * (fillings < LONGEST_PAUSE ? fillings : LONGEST_PAUSE));
+}
+
 size_t cf_heap_used(const struct cf_heap *heap)
 {
     const struct space *spaces = ((const struct heap *)heap)->spaces;
@@ -124,7 +142,7 @@ static void copy_all(struct heap *heap, struct copier *c)
         c->has_failed = !cf_space_reserve_(&c->young, spaces[NURSERY].used) ||
                         !cf_space_reserve_(&c->old, spaces[YOUNG].used + spaces[OLD].used);
     if (c->recipe->layout.order == CF_AFFINITY)
-        cf_copy_by_affinity_(c, heap->shown.touched_, heap->shown.mask_ + 1, heap->shown.next_);
+        cf_copy_by_affinity_(c, heap->touched, heap->touch_room, heap->touch_count);
     else
         cf_copy_in_order_(c);
 }
@@ -165,7 +183,8 @@ static int collect(struct heap *heap, bool takes_all, void (*release)(void *))
     free_nodes(heap);
     heap->spaces[YOUNG] = c.young;
     heap->spaces[OLD] = c.old;
-    heap->shown.next_ = 0;
+    heap->touch_count = 0;
+    heap->shown.pause_ = 0;
     return 0;
 }
 
