@@ -56,6 +56,15 @@ class PollutionTest(ProjectTest):
             self.assertEqual([int(line.split()[4]) >> 20 for line in result.stderr.splitlines()
                               if "is restricted" in line], [8, 48] + [1] * 24)
 
+    def test_a_plan_may_be_saved_by_any_editor(self):
+        self.record()
+        self.make_plan("gcc", "-O2")
+        plan = self.read("app.plan").replace("polluter 50331648", "normal 50331648")
+        for end, encoding in ("\r", "utf-8-sig"), ("\r\n\r\n", "utf-16"):
+            (self.root / "saved.plan").write_bytes(plan.replace("\n", end).encode(encoding))
+            said = self.run_program("./app", env=under_shim("always,verbose", "saved.plan")).stderr
+            self.assertEqual(said.count("is restricted"), 25)
+
     def test_restricted_pages_have_few_colours(self):
         self.record()
         self.make_plan("gcc", "-O2")

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FORMAT = 1, MOST_BINARIES = 16, MOST_ID_BYTES = 64 };
+enum { FORMAT = 1, MOST_BINARIES = 16, MOST_ID_BYTES = 64, LINE_ROOM = 256 };
 
 struct call {
     uintptr_t start, end;
@@ -97,32 +97,39 @@ static bool add_line(const char *line)
     return true;
 }
 
-/* The next line that is not blank, without a byte-order mark; NULL at the end. */
-static const char *next_line(FILE *file, char **buffer, size_t *room)
+/* Reads the next line that is neither blank nor a comment; false at the end. All that matters in a
+ * plan is ASCII, so dropping other bytes takes care of byte-order marks and UTF-16. */
+static bool next_line(FILE *file, char *line)
 {
-    while (getline(buffer, room, file) > 0) {
-        const char *line = *buffer + strspn(*buffer, "\xef\xbb\xbf \t\r\n");
-        if (*line && *line != '#')
-            return line;
+    size_t length = 0;
+    bool is_comment = false;
+    for (int byte; (byte = getc(file)) != EOF;) {
+        bool ends = byte == '\n' || byte == '\r';
+        if (ends && length)
+            break;
+        is_comment = !ends && (is_comment || byte == '#');
+        if (!is_comment && byte && byte <= '~' && (length || byte > ' ') && length < LINE_ROOM - 1)
+            line[length++] = (char)byte;
     }
-    return NULL;
+    line[length] = 0;
+    return length;
 }
 
-static const char *read_plan(FILE *file, char **buffer)
+static const char *read_plan(FILE *file)
 {
-    size_t room = 0, lines = 0;
+    char line[LINE_ROOM];
+    size_t lines = 0;
     int format = 0;
-    while (next_line(file, buffer, &room))
+    while (next_line(file, line))
         lines++;
-    const char *line = fseek(file, 0, SEEK_SET) == 0 ? next_line(file, buffer, &room) : NULL;
-    if (!lines || !line || sscanf(line, "cachefit-plan %d", &format) != 1 || format != FORMAT)
+    if (!lines || fseek(file, 0, SEEK_SET) != 0 || !next_line(file, line) ||
+        sscanf(line, "cachefit-plan %d", &format) != 1 || format != FORMAT)
         return format > FORMAT ? "the plan is of a newer cachefit" : "CACHEFIT_PLAN names no plan";
     plan.calls = calloc(lines, sizeof *plan.calls);
     plan.contexts = calloc(lines, sizeof *plan.contexts);
-    while (plan.calls && plan.contexts && --lines && (line = next_line(file, buffer, &room)) &&
-           add_line(line))
+    while (plan.calls && plan.contexts && --lines && next_line(file, line) && add_line(line))
         continue;
-    if (!line || strncmp(line, "end", 3) != 0)
+    if (strncmp(line, "end", 3) != 0)
         return "the plan is damaged or cut short";
     for (size_t i = 0; i < plan.binary_count; i++)
         if (plan.binaries[i].is_loaded)
@@ -135,9 +142,7 @@ const char *plan_load(const char *path)
     FILE *file = fopen(path, "re");
     if (!file)
         return "the file of CACHEFIT_PLAN cannot be read";
-    char *buffer = NULL;
-    const char *problem = read_plan(file, &buffer);
-    free(buffer);
+    const char *problem = read_plan(file);
     fclose(file);
     return problem;
 }
