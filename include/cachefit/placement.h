@@ -97,12 +97,10 @@ size_t cf_heap_used(const struct cf_heap *heap);
 
 void cf_keep_touch_(struct cf_heap *heap, const void *node);
 
-/* Notes a use of one of the heap's nodes, for CF_AFFINITY. */
-static inline void cf_touch(struct cf_heap *heap, const void *node)
-{
-    if (__builtin_expect(--heap->pause_ < 0, 0))
-        cf_keep_touch_(heap, node);
-}
+/* Notes a use of one of the heap's nodes, for CF_AFFINITY. `heap` is evaluated more than once. It
+ * is a macro so that this header can be included inside a function. */
+#define cf_touch(heap, node)                                                                       \
+    (__builtin_expect(--(heap)->pause_ < 0, 0) ? cf_keep_touch_(heap, node) : (void)(node))
 
 #ifdef __cplusplus
 }
