@@ -44,3 +44,9 @@ double analytic_speedup(const struct machine *machine, struct linked linked, dou
     return cycles_per_node(machine, linked, false, USUALLY_KEPT) /
            cycles_per_node(machine, linked, true, kept);
 }
+
+double analytic_traced_speedup(const struct machine *machine, struct linked linked, double lost)
+{
+    return MAX(1, (machine->levels[0].latency + lost) /
+                      cycles_per_node(machine, linked, true, USUALLY_KEPT));
+}

@@ -14,6 +14,9 @@ struct linked {
  * into lines and pages. `kept` is the share of each cache in which the top levels stay. */
 double analytic_speedup(const struct machine *machine, struct linked linked, double kept);
 
+/* The same for nodes as they lie in a trace, where each step loses that many cycles in misses. */
+double analytic_traced_speedup(const struct machine *machine, struct linked linked, double lost);
+
 /* LRU keeps the top levels in about this share of a cache; so does the thesis's colouring. */
 #define USUALLY_KEPT 0.5
 

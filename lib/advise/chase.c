@@ -6,7 +6,7 @@
 enum { MOST_LINKS = 64, PAGE = 4096 };
 
 /* Rearranging costs about as much as following each node's links this often. */
-static const double least_steps_per_node = 8, least_reads_per_write = 8;
+static const double least_reads_per_node = 8, least_reads_per_write = 8;
 static const double least_speedup = 1.05, least_linked_share = 0.1;
 /* Nodes that are mostly reached from the same page are in order already. */
 static const double least_far_share = 0.25;
@@ -58,6 +58,32 @@ static void add_links(struct surveyor *s, uint32_t type, const char *path, strin
     }
 }
 
+/* The object of that type which the touch is in, or NONE. */
+static uint32_t node_of(const struct sample *sample, const struct touch *touch, uint32_t record)
+{
+    uint32_t id = touch->object;
+    while (id != NONE && sample->objects.at[id].record != record)
+        id = sample->objects.at[id].parent;
+    return id;
+}
+
+/* A step comes to a node other than the last two, since code often reads a link again. */
+static double count_steps(const struct sample *sample, uint32_t record)
+{
+    double steps = 0;
+    uint32_t last[2] = {NONE, NONE};
+    EACH (const struct stretch, stretch, sample->stretches)
+        for (size_t i = stretch->first; i < stretch->end; i++) {
+            uint32_t id = node_of(sample, &sample->touches.at[i], record);
+            if (id == NONE || id == last[0] || id == last[1])
+                continue;
+            steps += stretch->weight;
+            last[1] = last[0];
+            last[0] = id;
+        }
+    return steps;
+}
+
 /* By field. The profile's counts leave out what goes through a plain pointer, as in `*link`. */
 static struct field_usage *count_touches(struct advisor *advisor, uint32_t index)
 {
@@ -67,9 +93,7 @@ static struct field_usage *count_touches(struct advisor *advisor, uint32_t index
     EACH (const struct stretch, stretch, sample->stretches)
         for (size_t i = stretch->first; i < stretch->end; i++) {
             const struct touch *touch = &sample->touches.at[i];
-            uint32_t id = touch->object;
-            while (id != NONE && sample->objects.at[id].record != index)
-                id = sample->objects.at[id].parent;
+            uint32_t id = node_of(sample, touch, index);
             uint32_t field =
                 id == NONE ? NONE
                            : field_from(record, touch->address - sample->objects.at[id].address);
@@ -82,7 +106,7 @@ static struct field_usage *count_touches(struct advisor *advisor, uint32_t index
 
 /* Fills in the links, those that are followed first. Returns the number of those. */
 static uint32_t find_links(struct surveyor *s, struct advisor *advisor, struct chase *chase,
-                           double *writes)
+                           struct field_usage *total)
 {
     const struct record *record = &s->program->records.at[s->record];
     strings *links = NEW(s->arena, strings, record->field_count);
@@ -92,14 +116,14 @@ static uint32_t find_links(struct surveyor *s, struct advisor *advisor, struct c
         if (!links[i].len)
             continue;
         usage = usage ? usage : count_touches(advisor, s->record);
-        chase->steps += usage[i].reads;
-        *writes += usage[i].writes;
+        total->reads += usage[i].reads;
+        total->writes += usage[i].writes;
     }
     uint32_t fanout = 0;
     for (int is_followed = 1; usage && is_followed >= 0; is_followed--) {
         fanout = (uint32_t)chase->links.len;
         for (uint32_t i = 0; i < record->field_count; i++)
-            for (size_t k = 0; (usage[i].reads >= least_link_share * chase->steps) == is_followed &&
+            for (size_t k = 0; (usage[i].reads >= least_link_share * total->reads) == is_followed &&
                                k < links[i].len;
                  k++)
                 PUSH(s->arena, chase->links, links[i].at[k]);
@@ -171,18 +195,23 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
 {
     struct surveyor s = {advisor->evidence->program, advisor->arena, record, false};
     struct chase chase = {0}, none = {0};
-    double writes = 0;
+    struct field_usage total = {0};
     if (advisor->basis != BASIS_SIMULATED)
         return none;
-    uint32_t fanout = find_links(&s, advisor, &chase, &writes);
+    uint32_t fanout = find_links(&s, advisor, &chase, &total);
     if (!fanout || s.has_other_pointers || chase.links.len > MOST_LINKS ||
-        chase.steps < least_reads_per_write * writes ||
+        total.reads < least_reads_per_write * total.writes ||
         !is_scattered(advisor, record, &chase.nodes) ||
-        chase.steps < least_steps_per_node * chase.nodes)
+        total.reads < least_reads_per_node * chase.nodes)
         return none;
     uint64_t stride = spacing_stride(SPACING_HEAP, advisor_record(advisor, record)->size);
-    chase.speedup = analytic_speedup(&advisor->evidence->machine,
-                                     (struct linked){chase.nodes, stride, fanout}, USUALLY_KEPT);
+    chase.steps = count_steps(&advisor->sample, record);
+    const struct machine *machine = &advisor->evidence->machine;
+    struct linked linked = {chase.nodes, stride, fanout};
+    chase.speedup = analytic_speedup(machine, linked, USUALLY_KEPT);
+    chase.traced_speedup =
+        MIN(chase.speedup,
+            analytic_traced_speedup(machine, linked, advisor->costs[record] / chase.steps));
     find_holders(&s, &chase);
     return chase.speedup >= least_speedup && find_sentinel(&s, &chase) ? chase : none;
 }

@@ -84,3 +84,34 @@ struct plan clusters_find(struct arena *arena, const struct subject *subject)
     drop_empty_groups(&plan, count);
     return plan;
 }
+
+static uint32_t find_host(const struct subject *subject, const struct plan *plan, uint32_t group)
+{
+    double together[MAX_GROUPS] = {0};
+    EACH (const struct visit, visit, subject->visits->kinds) {
+        bool has[MAX_GROUPS] = {0};
+        EACH (const uint32_t, field, visit->fields)
+            has[plan->group[*field]] = true;
+        for (uint32_t i = 0; has[group] && i <= group; i++)
+            together[i] += has[i] ? visit->weight : 0;
+    }
+    uint32_t host = 0;
+    for (uint32_t i = 1; i < group; i++)
+        host = together[i] > together[host] ? i : host;
+    return together[host] > least_overlap * together[group] ? host : NONE;
+}
+
+struct plan clusters_join(struct arena *arena, const struct subject *subject, struct plan plan,
+                          uint32_t group)
+{
+    uint32_t count = subject->record->field_count, host = find_host(subject, &plan, group);
+    if (host == NONE)
+        return (struct plan){0};
+    struct plan joined = plan;
+    joined.group = NEW(arena, uint32_t, count);
+    for (uint32_t i = 0; i < count; i++)
+        joined.group[i] = plan.group[i] == group ? host : plan.group[i];
+    drop_empty_groups(&joined, count);
+    return verdict_groups_pin(subject->verdict, subject->record, &joined, true) ? (struct plan){0}
+                                                                                : joined;
+}

@@ -16,7 +16,7 @@ static const double least_linked_share = 0.1;
 /* An order that leaves rivals where another run's addresses could put them on one line. */
 static const double crowding_price = 0.25;
 
-enum { LEAST_LINE_SIZE = 32 };
+enum { LEAST_LINE_SIZE = 32, MOST_JOINS = 8 };
 
 struct proposal {
     struct appraisal appraisal;
@@ -230,6 +230,23 @@ static void add_placements(struct proposer *proposer, const struct proposal *lay
         add_placement(proposer, layout, CHANGE_NEAR);
 }
 
+/* A cluster that is mostly used along with a hotter one, as either link of a tree is with the key,
+ * may cost less inside it. The replay decides. */
+static struct proposal join_clusters(struct proposer *proposer, struct plan plan)
+{
+    struct proposal best = try_plan(proposer, plan, 0);
+    for (uint32_t group = MIN(plan.group_count - 1, MOST_JOINS); group > 0; group--) {
+        struct plan joined =
+            clusters_join(proposer->advisor->arena, &proposer->subject, plan, group);
+        struct proposal proposal = joined.group_count > 1 ? try_plan(proposer, joined, 0) : best;
+        if (proposal.appraisal.saved > best.appraisal.saved) {
+            best = proposal;
+            plan = joined;
+        }
+    }
+    return best;
+}
+
 /* Two clusters are a split's work. */
 static void offer_groups(struct proposer *proposer, struct finding *finding)
 {
@@ -237,7 +254,7 @@ static void offer_groups(struct proposer *proposer, struct finding *finding)
         return;
     struct plan plan = clusters_find(proposer->advisor->arena, &proposer->subject);
     struct proposal proposal =
-        plan.group_count > 2 ? try_plan(proposer, plan, 0) : (struct proposal){0};
+        plan.group_count > 2 ? join_clusters(proposer, plan) : (struct proposal){0};
     if (proposal.exists)
         finding->groups = proposal.appraisal.advice;
 }

@@ -62,6 +62,7 @@ struct chase {
     strings links;               /* as designators; empty if there is no such chasing */
     double nodes, steps;         /* steps along the links, in all runs */
     double speedup;              /* of those steps, by the analytic model */
+    double traced_speedup;       /* no more than that: over their cost in the replay */
     const struct variable *root; /* a guess, or NULL */
     const struct variable *nil;  /* its one static instance, or NULL */
     strings holders;             /* the fields of other structs that point at nodes */

@@ -147,6 +147,7 @@ static void add_chase(const struct writer *writer, cJSON *object, const struct f
     cJSON_AddItemToObject(object, "links", name_array(writer, finding->chase.links));
     cJSON_AddNumberToObject(object, "nodes", finding->chase.nodes);
     add_figure(object, "speedup", finding->chase.speedup);
+    add_figure(object, "traced_speedup", finding->chase.traced_speedup);
     cJSON_AddItemToObject(object, "snippet", name_array(writer, lines));
 }
 

@@ -2,6 +2,13 @@
 
 #include "report/words.h"
 
+static const char *gain_words(struct arena *arena, const struct chase *chase)
+{
+    return chase->speedup - chase->traced_speedup < 0.05
+               ? arena_printf(arena, "%.2fx", chase->speedup)
+               : arena_printf(arena, "%.2fx to %.2fx", chase->traced_speedup, chase->speedup);
+}
+
 const char *chase_words(struct arena *arena, const struct report *report,
                         const struct finding *finding)
 {
@@ -9,11 +16,11 @@ const char *chase_words(struct arena *arena, const struct report *report,
     struct text words = {.arena = arena};
     text_printf(&words,
                 "Pointer chasing: %s steps follow %s among %s scattered nodes, whose links seldom "
-                "change. Rearranged, those steps would be %.2fx as fast (estimated). Paste this "
+                "change. Rearranged, those steps would be %s as fast (estimated). Paste this "
                 "where the nodes have been linked, and link with -lcachefit. Its last arguments "
                 "must cover every pointer to a node that is not in one and is used later",
                 count_words(arena, chase->steps), list_words(arena, chase->links),
-                count_words(arena, chase->nodes), chase->speedup);
+                count_words(arena, chase->nodes), gain_words(arena, chase));
     if (chase->holders.len)
         text_printf(&words, ", as in %s", list_words(arena, chase->holders));
     if (chase->root)

@@ -22,6 +22,8 @@ class PlacementTest(ProjectTest):
         chasing = self.costliest("ledger", "15")["chasing"]
         self.assertEqual((chasing["links"], chasing["nodes"]), (["left", "right"], 1 << 15))
         self.assertGreater(chasing["speedup"], 1.05)
+        # The first nodes to be allocated are the top of the tree, so they are not at random.
+        self.assertTrue(1 <= chasing["traced_speedup"] < chasing["speedup"])
         for form in "text", "html":
             report = self.cachefit("advise", "--format", form, *MACHINE).stdout
             self.assertIn("_node, NULL, ", report)
@@ -39,6 +41,10 @@ class PlacementTest(ProjectTest):
 
     def test_an_array_with_two_clusters_gets_no_offer(self):
         self.assertFalse({"chasing", "grouping"} & set(self.costliest("particles", "14")))
+
+    def test_a_tree_keeps_its_links_with_its_key(self):
+        groups = self.costliest("ledger", "15")["grouping"]["groups"]
+        self.assertLessEqual({"number", "left", "right"}, set(groups[0]))
 
     def test_each_cluster_becomes_a_group(self):
         groups = self.costliest("../drivers/advice/stations", "16")["grouping"]["groups"]

@@ -106,7 +106,9 @@ def ledger() -> list[Figure]:
         return [Figure("snippet_vs_original",
                        speedup(compare(["./before"], ["./after"], folder, 21)),
                        "all of ledger, with the snippet of `advise`", 1.0),
-                Figure("snippet_predicted", chasing["speedup"], "the estimate for its searches")]
+                Figure("snippet_predicted", chasing["speedup"], "the estimate for its searches"),
+                Figure("snippet_predicted_traced", chasing["traced_speedup"],
+                       "the same, over their cost in the trace")]
 
 
 def figures(names: list[str]) -> list[Figure]:
