@@ -34,6 +34,57 @@ class ScratchpadTest(ProjectTest):
         self.copy_workload("../drivers/scratchpad")
         self.assert_same(["app.c", "other.c"], [], GEOMETRIES)
 
+    def test_signal_handlers(self):
+        self.copy_workload("../drivers/scratchpad")
+        self.assert_same(["signals.c"], [], ["4K", "256,block=16,ways=1,victims=2"])
+
+    def test_the_scratchpad_is_used_again_after_a_jump_out_of_a_handler(self):
+        self.write("jump.c", """
+            #include <setjmp.h>
+            #include <signal.h>
+            #include <stdlib.h>
+            static sigjmp_buf out;
+            static void leave(int number) { siglongjmp(out, number); }
+            int main(void)
+            {
+                signal(SIGUSR1, leave);
+                if (!sigsetjmp(out, 1))
+                    raise(SIGUSR1);
+                char *bytes = malloc(1 << 16);
+                for (int i = 0; i < 1 << 16; i++)
+                    bytes[i] = 1;
+                return 0;
+            }
+            """)
+        self.cachefit("cc", "--scratchpad=1K", "jump.c")
+        self.assertGreaterEqual(self.transfers()[1][1], (1 << 16) // 128)
+
+    def test_a_library_in_a_program_with_another_malloc(self):
+        self.write("make.c", "#include <stdlib.h>\n"
+                   "int *make(void) { int *p = malloc(400); *p = 7; return p; }\n")
+        self.write("main.c", "#include <stdlib.h>\nint *make(void);\n"
+                   "int main(void) { int *p = make(), n = *p; free(p); return n; }\n")
+        self.write("exports", "{ global: make; local: *; };\n")
+        self.cachefit("cc", "--scratchpad=1K", "-shared", "-fPIC", "-Wl,--version-script=exports",
+                      "make.c", "-o", "libmake.so")
+        self.run_program("gcc", "main.c", "./libmake.so")
+        self.assertIn("another malloc", self.run_program("./a.out", status=7).stderr)
+
+    def test_the_allocator_grows_in_place_and_rounds_alignments(self):
+        self.write("grow.c", """
+            #include <malloc.h>
+            int main(void)
+            {
+                char *first = malloc(100), *bytes = first;
+                for (size_t size = 200; size < 1 << 22; size *= 2)
+                    (bytes = realloc(bytes, size))[size - 1] = 1;
+                char *next = memalign(24, 10);
+                return bytes != first || next < bytes + (100 << 15) || (size_t)next % 32;
+            }
+            """)
+        self.cachefit("cc", "--scratchpad=1K", "-w", "grow.c")
+        self.run_program("./a.out", env=GUARDED)
+
     def test_workloads(self):
         for name in "flows", "inboxes", "ledger", "particles", "phases", "tight":
             self.copy_workload(name)

@@ -17,6 +17,9 @@ static const struct {
     {"calloc", "calloc", "pss", true},
     {"realloc", "realloc", "pps", true},
     {"free", "free", "vp", true},
+    {"sigaction", "sigaction", "iipp", true},
+    {"signal bsd_signal", "signal", "pip", true},
+    {"sysv_signal __sysv_signal", "sysv_signal", "pip", true},
 };
 
 static unsigned attribute_kind(const char *name)
@@ -151,8 +154,8 @@ static void surround(struct translator *t, LLVMValueRef call, LLVMValueRef calle
 
 static void translate_intrinsic(struct translator *t, LLVMValueRef call, const char *name)
 {
-    static const char *const touching[] = {"llvm.va_", "llvm.masked.", "llvm.x86.", "llvm.aarch64.",
-                                           "llvm.arm."};
+    static const char *const touching[] = {"llvm.va_",      "llvm.masked.", "llvm.x86.",
+                                           "llvm.aarch64.", "llvm.arm.",    "llvm.eh.sjlj."};
     if (!may_get_heap(t, call))
         return;
     for (size_t i = 0; i < COUNT(touching); i++)

@@ -4,7 +4,7 @@
 
 /* The text of include/cachefit/scratchpad.h and of lib/runtime/scratchpad. */
 extern const char public_scratchpad_h[], options_h[], scratchpad_h[], table_h[], access_c[],
-    heap_c[], host_c[];
+    heap_c[], host_c[], signals_c[];
 
 static const struct {
     const char *name, *text;
@@ -15,7 +15,8 @@ static const struct {
              {"scratchpad/table.h", table_h, false},
              {"scratchpad/access.c", access_c, false},
              {"scratchpad/heap.c", heap_c, true},
-             {"scratchpad/host.c", host_c, true}};
+             {"scratchpad/host.c", host_c, true},
+             {"scratchpad/signals.c", signals_c, true}};
 
 static strings flags_for(const struct compiler *compiler, const struct invocation *invocation)
 {

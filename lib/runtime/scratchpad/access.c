@@ -26,7 +26,8 @@ __attribute__((weak)) void cf_scratchpad_store(void *global, const void *local, 
 void cf_scratchpad_start(void *heap, size_t size)
 {
     cf_scratchpad.start = (uintptr_t)heap;
-    cf_scratchpad.span = cf_scratchpad.size = size;
+    cf_scratchpad.size = size;
+    cf_scratchpad.span = cf_scratchpad.handler_frame ? 0 : size;
 }
 
 /* The place of the first bytes from the address on. Cuts `*size` down to those that lie there. */
@@ -63,6 +64,7 @@ static inline void settle(void)
     if (!cf_scratchpad.pending)
         return;
     scatter(cf_scratchpad.pending, cf_scratchpad.whole, cf_scratchpad.pending_size);
+    IN_ORDER();
     cf_scratchpad.pending = NULL;
     cf_scratchpad.span = cf_scratchpad.size;
 }
@@ -76,8 +78,9 @@ __attribute__((noinline)) static void *translate_slowly(char *address, size_t si
         return piece;
     gather(cf_scratchpad.whole, address, size);
     if (writes) {
-        cf_scratchpad.pending = address;
         cf_scratchpad.pending_size = size;
+        IN_ORDER();
+        cf_scratchpad.pending = address;
         cf_scratchpad.span = 0;
     }
     return cf_scratchpad.whole;
@@ -103,25 +106,73 @@ void *cf_scratchpad_write(void *address, size_t size)
     return translate(address, size, true);
 }
 
+static void set_inside(bool is_inside)
+{
+    IN_ORDER();
+    cf_scratchpad.is_inside = is_inside;
+    if (cf_scratchpad.guard)
+        cf_scratchpad.guard(is_inside);
+}
+
 int cf_scratchpad_enter(void)
 {
-    if (cf_scratchpad.is_inside)
+    if (cf_scratchpad.is_inside ||
+        (uintptr_t)__builtin_frame_address(0) < cf_scratchpad.handler_frame)
         return 1;
-    cf_scratchpad.is_inside = true;
-    if (cf_scratchpad.guard)
-        cf_scratchpad.guard(true);
+    /* A handler has been left by a jump, and the heap is newer than the cache. */
+    if (cf_scratchpad.handler_frame) {
+        table_empty(false);
+        cf_scratchpad.handler_frame = 0;
+        cf_scratchpad.span = cf_scratchpad.size;
+    }
+    set_inside(true);
     return 0;
 }
 
 void cf_scratchpad_return(int was_inside)
 {
-    if (was_inside)
+    if (was_inside || cf_scratchpad.handler_frame)
         return;
     settle();
-    table_empty();
-    cf_scratchpad.is_inside = false;
-    if (cf_scratchpad.guard)
-        cf_scratchpad.guard(false);
+    table_empty(true);
+    set_inside(false);
+}
+
+static void save_block(void *home, char *data, bool is_dirty)
+{
+    if (is_dirty)
+        cf_scratchpad_store(home, data, CF_BLOCK);
+}
+
+static void refresh_block(void *home, char *data, bool is_dirty)
+{
+    (void)is_dirty;
+    cf_scratchpad_fetch(data, home, CF_BLOCK);
+}
+
+void cf_scratchpad_suspend(struct interruption *interruption)
+{
+    struct cf_scratchpad *s = &cf_scratchpad;
+    *interruption = (struct interruption){s->handler_frame, s->pending, s->is_inside};
+    set_inside(false);
+    if (interruption->was_inside)
+        table_each(save_block);
+    if (s->pending)
+        copy(s->pending, s->whole, s->pending_size);
+    s->span = 0;
+    s->pending = NULL;
+    s->handler_frame = (uintptr_t)interruption;
+}
+
+void cf_scratchpad_resume(const struct interruption *interruption)
+{
+    struct cf_scratchpad *s = &cf_scratchpad;
+    if (interruption->was_inside)
+        table_each(refresh_block);
+    s->pending = interruption->pending;
+    s->handler_frame = interruption->handler_frame;
+    s->span = s->pending || s->handler_frame ? 0 : s->size;
+    set_inside(interruption->was_inside);
 }
 
 /* Other code may follow any pointer that it was ever given, so the whole cache is emptied. */

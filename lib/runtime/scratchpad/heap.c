@@ -3,9 +3,14 @@
  * the heap, and so go through the cache too. */
 #include "scratchpad.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <malloc.h>
+#include <stdio.h>
 #include <stdlib.h>
+
+/* An older C library has it only with -ldl. */
+#pragma weak dlsym
 
 /* A program's own allocator takes precedence. */
 #define REPLACEMENT __attribute__((weak))
@@ -22,6 +27,13 @@ static struct {
     size_t top;
     char *vacant[CLASSES];
 } heap;
+
+static struct {
+    void *(*malloc)(size_t);
+    void *(*calloc)(size_t, size_t);
+    void *(*realloc)(void *, size_t);
+    void (*free)(void *);
+} process;
 
 static bool holds(const void *address)
 {
@@ -68,18 +80,17 @@ static void *allocate(size_t size, size_t alignment, bool zeroes)
     return cf_scratchpad_memset(block + header.lead, 0, zeroes ? size : 0);
 }
 
-/* The pass makes the program call these four, of which the optimiser assumes nothing. */
-void *cf_scratchpad_malloc(size_t size)
+static void *own_malloc(size_t size)
 {
     return allocate(size, 0, false);
 }
 
-void *cf_scratchpad_calloc(size_t count, size_t size)
+static void *own_calloc(size_t count, size_t size)
 {
     return allocate(__builtin_mul_overflow(count, size, &size) ? SIZE_MAX : size, 0, true);
 }
 
-void cf_scratchpad_free(void *memory)
+static void own_free(void *memory)
 {
     if (!holds(memory))
         return;
@@ -95,45 +106,89 @@ static size_t usable_size(const void *memory)
     return size_of_class(header.size_class) - header.lead;
 }
 
-void *cf_scratchpad_realloc(void *old, size_t size)
+/* The last block grows where it is, or it would leave one of each smaller class behind. */
+static bool extend(char *memory, size_t size)
+{
+    struct header header = header_of(memory);
+    size_t start = (uintptr_t)memory - header.lead - cf_scratchpad.start;
+    if (size >> 40 || start + size_of_class(header.size_class) != heap.top)
+        return false;
+    header.size_class = class_of(size + header.lead);
+    if (!cf_scratchpad_grow(start + size_of_class(header.size_class)))
+        return false;
+    heap.top = start + size_of_class(header.size_class);
+    cf_scratchpad_memmove(memory - sizeof header, &header, sizeof header);
+    return true;
+}
+
+static void *own_realloc(void *old, size_t size)
 {
     size_t had = old ? usable_size(old) : 0;
-    if (old && size && size <= had)
+    if (old && size && (size <= had || extend(old, size)))
         return old;
     void *memory = old && !size ? NULL : allocate(size, 0, false);
     if (memory)
         cf_scratchpad_memmove(memory, old, had);
     if (memory || !size)
-        cf_scratchpad_free(old);
+        own_free(old);
     return memory;
 }
 
-REPLACEMENT void *malloc(size_t size)
+REPLACEMENT __attribute__((alias("own_malloc"))) void *malloc(size_t size);
+REPLACEMENT __attribute__((alias("own_calloc"))) void *calloc(size_t nmemb, size_t size);
+REPLACEMENT __attribute__((alias("own_realloc"))) void *realloc(void *ptr, size_t size);
+REPLACEMENT __attribute__((alias("own_free"))) void free(void *ptr);
+
+/* The process has another allocator if it defines one, or if only a library of it was translated.
+ */
+static void find_allocator(void)
 {
-    return cf_scratchpad_malloc(size);
+    int was_inside = cf_scratchpad.is_inside;
+    cf_scratchpad_return(0);
+#define FIND(name)                                                                                 \
+    *(void **)&process.name = dlsym ? dlsym(RTLD_DEFAULT, #name) : NULL;                           \
+    process.name = process.name ? process.name : name
+    FIND(malloc);
+    FIND(calloc);
+    FIND(realloc);
+    FIND(free);
+    if (process.malloc != own_malloc)
+        fputs("cachefit: the process has another malloc, whose blocks bypass the scratchpad\n",
+              stderr);
+    if (was_inside)
+        cf_scratchpad_enter();
 }
 
-REPLACEMENT void *calloc(size_t nmemb, size_t size)
+/* The pass makes the program call these four, of which the optimiser assumes nothing. */
+#define PROCESS(name) (process.name ? process.name : (find_allocator(), process.name))
+
+void *cf_scratchpad_malloc(size_t size)
 {
-    return cf_scratchpad_calloc(nmemb, size);
+    return PROCESS(malloc)(size);
 }
 
-REPLACEMENT void *realloc(void *ptr, size_t size)
+void *cf_scratchpad_calloc(size_t count, size_t size)
 {
-    return cf_scratchpad_realloc(ptr, size);
+    return PROCESS(calloc)(count, size);
 }
 
-REPLACEMENT void free(void *ptr)
+void *cf_scratchpad_realloc(void *old, size_t size)
 {
-    cf_scratchpad_free(ptr);
+    return holds(old) ? own_realloc(old, size) : PROCESS(realloc)(old, size);
 }
 
+void cf_scratchpad_free(void *memory)
+{
+    (holds(memory) ? own_free : PROCESS(free))(memory);
+}
+
+/* As in glibc, the alignment is rounded up. */
 REPLACEMENT void *memalign(size_t alignment, size_t size)
 {
-    if (!(alignment & (alignment - 1)))
-        return allocate(size, alignment, false);
-    errno = EINVAL;
-    return NULL;
+    size_t power = GRAIN;
+    while (power < alignment && !(power >> 40))
+        power *= 2;
+    return allocate(size, power, false);
 }
 
 REPLACEMENT void *aligned_alloc(size_t alignment, size_t size)
@@ -143,6 +198,8 @@ REPLACEMENT void *aligned_alloc(size_t alignment, size_t size)
 
 REPLACEMENT int posix_memalign(void **memptr, size_t alignment, size_t size)
 {
+    if (alignment < sizeof(void *) || alignment & (alignment - 1))
+        return EINVAL;
     void *memory = memalign(alignment, size);
     if (memory)
         *memptr = memory;

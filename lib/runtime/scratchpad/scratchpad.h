@@ -1,5 +1,5 @@
 /* A software cache for the heap, after Ke Bai and Aviral Shrivastava. `cachefit cc` compiles these
- * files at each link, with the geometry as macros. Only host.c and heap.c need the C library.
+ * files at each link, with the geometry as macros. Only access.c does without the C library.
  *
  * The program is either inside, where it reaches the heap only through the cache, or outside, in
  * code that was not translated. The cache is then empty, and the heap up to date. */
@@ -17,6 +17,9 @@
 #define CF_VICTIMS 8
 #endif
 
+/* Keeps the stores on either side in order, as a signal handler sees them. */
+#define IN_ORDER() __atomic_signal_fence(__ATOMIC_SEQ_CST)
+
 /* The most that one load or store may take. */
 enum { WIDEST = 256 };
 
@@ -25,6 +28,7 @@ struct cf_scratchpad {
     uintptr_t start, span, size;
     intptr_t backing; /* what the default transfers add to a heap address */
     bool is_inside;
+    uintptr_t handler_frame;       /* while a signal handler runs past the cache; otherwise 0 */
     void (*guard)(bool is_closed); /* or NULL */
     uint64_t fetches, stores;
 
@@ -51,6 +55,15 @@ void *cf_scratchpad_memset(void *to, int byte, size_t size);
 int cf_scratchpad_memcmp(const void *a, const void *b, size_t size);
 int cf_scratchpad_strcmp(const char *a, const char *b);
 size_t cf_scratchpad_strlen(const char *string);
+
+/* Around a signal handler. The struct lies in the frame that calls it. */
+struct interruption {
+    uintptr_t handler_frame;
+    char *pending;
+    bool was_inside;
+};
+void cf_scratchpad_suspend(struct interruption *interruption);
+void cf_scratchpad_resume(const struct interruption *interruption);
 
 /* host.c: reserves the heap's addresses, and makes the first `size` bytes usable. */
 bool cf_scratchpad_grow(size_t size);

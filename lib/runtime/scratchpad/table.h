@@ -1,4 +1,7 @@
-/* The fixed table: an entry for each block of the scratchpad, in sets, and a victim buffer. */
+/* The fixed table: an entry for each block of the scratchpad, in sets, and a victim buffer.
+ *
+ * Wherever a signal comes, an entry with a tag has that block's bytes, and is dirty unless main
+ * memory has them too. */
 #ifndef SCRATCHPAD_TABLE_H
 #define SCRATCHPAD_TABLE_H
 
@@ -9,8 +12,9 @@ enum { BLOCKS = CF_SIZE / CF_BLOCK, SETS = BLOCKS / CF_WAYS, ENTRIES = BLOCKS + 
 /* The victim buffer's entries follow those of the sets. */
 static struct {
     _Alignas(32) uint32_t tags[ENTRIES]; /* a block's number plus 1, or 0 */
-    bool is_dirty[ENTRIES], is_used;
+    bool is_dirty[ENTRIES];
     uint8_t turns[SETS];
+    uint32_t used[SETS], used_count; /* the sets that are not empty */
     unsigned victim_turn;
     _Alignas(WIDEST) char data[ENTRIES][CF_BLOCK];
 } table;
@@ -53,7 +57,15 @@ static inline void write_back(size_t entry)
         return;
     cf_scratchpad_store(home_of(table.tags[entry]), table.data[entry], CF_BLOCK);
     cf_scratchpad.stores++;
+    IN_ORDER();
     table.is_dirty[entry] = false;
+}
+
+static inline void set_tag(size_t entry, uint32_t tag)
+{
+    IN_ORDER();
+    table.tags[entry] = tag;
+    IN_ORDER();
 }
 
 static inline void evict(size_t entry)
@@ -64,10 +76,11 @@ static inline void evict(size_t entry)
     size_t victim = BLOCKS + table.victim_turn;
     table.victim_turn = (table.victim_turn + 1) % CF_VICTIMS;
     write_back(victim);
+    set_tag(victim, 0);
     for (size_t i = 0; i < CF_BLOCK; i++)
         table.data[victim][i] = table.data[entry][i];
-    table.tags[victim] = table.tags[entry];
     table.is_dirty[victim] = table.is_dirty[entry];
+    set_tag(victim, table.tags[entry]);
     table.is_dirty[entry] = false;
 #else
     write_back(entry);
@@ -80,12 +93,16 @@ __attribute__((noinline)) static size_t bring_in(size_t set, uint32_t tag)
     for (size_t victim = BLOCKS; victim != ENTRIES; victim++)
         if (table.tags[victim] == tag)
             return victim;
+    if (!table.tags[set * CF_WAYS]) {
+        table.used[table.used_count++] = (uint32_t)set;
+        table.turns[set] = 0;
+    }
     size_t entry = set * CF_WAYS + table.turns[set]++ % CF_WAYS;
     evict(entry);
+    set_tag(entry, 0);
     cf_scratchpad_fetch(table.data[entry], home_of(tag), CF_BLOCK);
     cf_scratchpad.fetches++;
-    table.tags[entry] = tag;
-    table.is_used = true;
+    set_tag(entry, tag);
     return entry;
 }
 
@@ -102,13 +119,40 @@ static inline char *table_find(uintptr_t offset, bool writes)
     return table.data[entry] + offset % CF_BLOCK;
 }
 
-static inline void table_empty(void)
+/* The entries that may be in use, by a number below `entries_in_use`: the victims, then each set.
+ */
+static inline size_t entry_in_use(size_t number)
 {
-    for (size_t entry = 0; table.is_used && entry < ENTRIES; entry++) {
-        write_back(entry);
-        table.tags[entry] = 0;
+    size_t rest = number - CF_VICTIMS;
+    return number + BLOCKS < ENTRIES
+               ? BLOCKS + number
+               : (size_t)table.used[rest / CF_WAYS] * CF_WAYS + rest % CF_WAYS;
+}
+
+static inline size_t entries_in_use(void)
+{
+    return table.used_count ? CF_VICTIMS + (size_t)table.used_count * CF_WAYS : 0;
+}
+
+static inline void table_each(void (*visit)(void *home, char *data, bool is_dirty))
+{
+    for (size_t i = 0; i < entries_in_use(); i++) {
+        size_t entry = entry_in_use(i);
+        if (table.tags[entry])
+            visit(home_of(table.tags[entry]), table.data[entry], table.is_dirty[entry]);
     }
-    table.is_used = false;
+}
+
+static inline void table_empty(bool writes_back)
+{
+    for (size_t i = 0; i < entries_in_use(); i++) {
+        size_t entry = entry_in_use(i);
+        if (writes_back)
+            write_back(entry);
+        table.is_dirty[entry] = false;
+        set_tag(entry, 0);
+    }
+    table.used_count = 0;
 }
 
 #endif

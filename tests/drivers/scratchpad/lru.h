@@ -40,9 +40,17 @@ static inline char *table_find(uintptr_t offset, bool writes)
     return entry->data + offset % CF_BLOCK;
 }
 
-static inline void table_empty(void)
+static inline void table_each(void (*visit)(void *home, char *data, bool is_dirty))
 {
-    for (; recent; recent = recent->next)
+    for (struct entry *entry = recent; entry; entry = entry->next)
+        visit((void *)entry->home, entry->data, entry->is_dirty);
+}
+
+static inline void table_empty(bool writes_back)
+{
+    for (; recent; recent = recent->next) {
+        recent->is_dirty &= writes_back;
         write_back(recent);
+    }
     used = 0;
 }
