@@ -7,6 +7,8 @@
 #include "report/heaps.h"
 #include "store/profile.h"
 
+#include <sys/stat.h>
+
 bool asks_about_heap(const struct arguments *arguments)
 {
     EACH (const struct given_option, option, arguments->options)
@@ -35,6 +37,13 @@ static bool advise_scratchpad(const struct evidence *evidence, const char *size,
     return scores.len || lacks_run();
 }
 
+static bool is_same_file(const char *one, const char *other)
+{
+    struct stat a, b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
 static bool advise_polluters(struct project *project, const struct evidence *evidence,
                              const struct arguments *arguments, bool as_json, struct text *out)
 {
@@ -42,6 +51,9 @@ static bool advise_polluters(struct project *project, const struct evidence *evi
     strings binaries = option_values(arguments, "--binary");
     if (!path != !binaries.len)
         return fail("--plan goes with --binary, the build with -g that the shim is to run");
+    EACH (const char *, binary, binaries)
+        if (is_same_file(path, *binary))
+            return fail("the plan would overwrite the binary '%s'", *binary);
     struct pollution pollution = polluters_find(evidence);
     struct text plan = {.arena = out->arena};
     if (!pollution.contexts.len)
@@ -52,6 +64,8 @@ static bool advise_polluters(struct project *project, const struct evidence *evi
         pollution_text(out, &pollution, &evidence->machine);
     if (!as_json && !path && pollution_has_gain(&pollution))
         text_puts(out, "--plan writes a plan for the allocator shim.\n");
+    if (path && !pollution_has_gain(&pollution))
+        warn("the simulation shows no gain from this plan");
     return !path ||
            (plan_write(&plan, &project->program, &evidence->profile, &pollution, &binaries) &&
             file_write(path, plan.bytes, plan.len));

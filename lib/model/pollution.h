@@ -14,8 +14,8 @@ struct context {
     uint64_t blocks, least_size, most_size;
     double requests; /* its accesses that miss the first level */
     double misses;   /* those that miss the last too */
-    double harm;     /* for a polluter, the misses of other data that are its doing */
-    bool is_polluter;
+    double harm;     /* for a polluter, the misses of normal data that are its doing */
+    bool is_polluter, is_in_doubt;
 };
 
 struct pollution {

@@ -43,10 +43,26 @@ static void print_context(struct text *out, const struct context *context)
     text_printf(out, "  %s misses, a rate of %.0f%%", count_words(arena, context->misses),
                 100 * miss_rate(context));
     if (context->is_polluter)
-        text_printf(out, "; it causes %s misses in other data", count_words(arena, context->harm));
+        text_printf(out, "; it causes %s misses in normal data", count_words(arena, context->harm));
     text_puts(out, context->is_polluter && !can_restrict(context)
                        ? "\n  Its blocks are too small to be restricted.\n"
                        : "\n");
+}
+
+/* Only a context that could fill much of the last level is worth another run. */
+static void print_doubts(struct text *out, const struct pollution *pollution,
+                         const struct machine *machine)
+{
+    size_t count = 0;
+    EACH (const struct context, context, pollution->contexts)
+        count += context->is_in_doubt && context->least_size >= LEAST_COLOURED &&
+                 context->blocks * context->most_size >=
+                     machine->levels[machine->level_count - 1].size / 2;
+    if (count)
+        text_printf(out,
+                    "The runs show too little of %zu large context%s, taken as normal; another "
+                    "run may show more.\n",
+                    count, plural(count));
 }
 
 void pollution_text(struct text *out, const struct pollution *pollution,
@@ -64,7 +80,9 @@ void pollution_text(struct text *out, const struct pollution *pollution,
     shown = MIN(shown, MOST_SHOWN);
     text_puts(out, "\n");
     if (shown < pollution->contexts.len)
-        text_printf(out, "Not shown: %zu more contexts.\n", pollution->contexts.len - shown);
+        text_printf(out, "Not shown: %zu more context%s.\n", pollution->contexts.len - shown,
+                    plural(pollution->contexts.len - shown));
+    print_doubts(out, pollution, machine);
     if (!pollution_has_gain(pollution))
         text_puts(out, "Nothing to gain from restricting polluters.\n");
     else

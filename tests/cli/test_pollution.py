@@ -90,6 +90,7 @@ class PollutionTest(ProjectTest):
         self.make_plan("gcc", "-O2")
         plan = self.read("app.plan")
         for text, why in ((plan[:len(plan) // 2], "cut short"), ("hello\n", "no plan"),
+                          (plan.replace("polluter ", "polluter -"), "at 'polluter -8388608"),
                           (plan.replace("plan 1", "plan 2"), "newer"),
                           (plan.replace("binary ", "binary 00"), "another build")):
             self.write("bad.plan", text)
@@ -107,12 +108,34 @@ class PollutionTest(ProjectTest):
             self.assertIn("looks normal", result.stderr)
             self.assertGreater(result.stderr.count("is restricted"), result.stderr.count("looks"))
 
+    def test_the_shim_sees_each_way_to_allocate(self):
+        calls = ["malloc(N)", "calloc(1, N)", "realloc(0, N)", "reallocarray(0, 1, N)", "valloc(N)",
+                 "memalign(64, N)", "aligned_alloc(64, N)"]
+        self.write("all.c", "#include <malloc.h>\n#include <stdlib.h>\nint main(void) {\n" +
+                   "".join(f"free({call});\n" for call in calls) + "}\n")
+        self.run_program("gcc", "-fno-builtin", "-DN=131072", "all.c")
+        said = self.run_program("./a.out", env=under_shim("always,verbose")).stderr
+        self.assertEqual(said.count("131072 bytes is left open"), len(calls))
+
+    def test_a_plan_warns_when_its_binaries_lack_the_callers(self):
+        maker = "void *words_of(size_t count) { return calloc(count, 8); }\n"
+        self.write("maker.c", "#include <stdlib.h>\n" + maker)
+        self.write("app.c", "#include <stdlib.h>\nvoid *words_of(size_t count);\n"
+                   "#define calloc(count, size) words_of((count) * (size) / 8)\n"
+                   + self.read("app.c"))
+        self.cachefit("cc", "-O1", "app.c", "maker.c", "-o", "traced")
+        self.cachefit("record", "--", "./traced")
+        self.run_program("gcc", "-g", "-shared", "-fPIC", "maker.c", "-o", "libmaker.so")
+        self.assertIn("tells it from normal blocks at maker.c:2",
+                      self.cachefit(*ADVISE, "--plan", "p", "--binary", "libmaker.so").stderr)
+
     def test_bad_requests(self):
         self.cachefit("scan", "app.c")
         self.assertIn("record", self.cachefit(*ADVISE, status=2).stderr)
         self.record()
         self.run_program("gcc", "app.c", "-o", "app")
         for words, message in ((["--plan", "p"], "--binary"), (["--format", "dot"], "text or json"),
+                               (["--plan", "./app", "--binary", "app"], "overwrite"),
                                (["--plan", "p", "--binary", "app"], "-g")):
             self.assertIn(message, self.cachefit(*ADVISE, *words, status=2).stderr)
         self.run_program("gcc", "-g", "app.c", "-o", "app")

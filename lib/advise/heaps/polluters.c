@@ -102,8 +102,9 @@ static void classify(struct arena *arena, const struct requests *all, const doub
         }
     for (size_t i = 0; i < all->pollution.contexts.len; i++) {
         contexts[i].misses = misses[i];
+        contexts[i].is_in_doubt = seen[i] < least_seen;
         contexts[i].is_polluter =
-            i && seen[i] >= least_seen && misses[i] >= least_miss_rate * contexts[i].requests;
+            i && !contexts[i].is_in_doubt && misses[i] >= least_miss_rate * contexts[i].requests;
     }
 }
 
@@ -112,6 +113,14 @@ static double sum_of_open(const struct model *m, const double *misses)
     double sum = 0;
     for (size_t i = 0; i < m->count; i++)
         sum += m->mappings[i] == OPEN ? misses[i] : 0;
+    return sum;
+}
+
+static double sum_of_normal(const struct model *m, const double *misses)
+{
+    double sum = 0;
+    for (size_t i = 0; i < m->count; i++)
+        sum += m->all->pollution.contexts.at[i].is_polluter ? 0 : misses[i];
     return sum;
 }
 
@@ -125,7 +134,7 @@ static void weigh_harm(struct arena *arena, struct model *m, const double *misse
         if (!contexts[i].is_polluter || worse >= MOST_WEIGHED)
             continue;
         m->mappings[i] = ABSENT;
-        contexts[i].harm = MAX(sum_of_open(m, misses) - sum_of_open(m, simulate(arena, m)), 0);
+        contexts[i].harm = MAX(sum_of_normal(m, misses) - sum_of_normal(m, simulate(arena, m)), 0);
         m->mappings[i] = OPEN;
     }
 }

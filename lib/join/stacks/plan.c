@@ -14,11 +14,17 @@ struct target {
     stretches_of_code code; /* of each line, and of each inlined call */
 };
 
+struct listed {
+    const struct context *context;
+    const char *frames; /* those that the binaries have calls for */
+};
+
 struct planner {
     struct text *out;
     struct program *program;
     struct decoder decoder;
     VEC(struct target) targets;
+    VEC(struct listed) listed;
     int64_t oldest_run;
     const char *edited; /* a source that is newer than that run */
 };
@@ -85,14 +91,27 @@ static size_t add_frame(struct planner *p, const char *frame, size_t depth)
 /* Normal contexts are listed too, since one may have all the frames of a polluter and more. */
 static void add_context(struct planner *p, const struct context *context)
 {
+    struct arena *arena = p->out->arena;
     text_printf(p->out, "%s %" PRIu64 " # %s\n", context->is_polluter ? "polluter" : "normal",
-                context->least_size, strings_join(p->out->arena, &context->frames, " "));
-    size_t calls = 0;
+                context->least_size, strings_join(arena, &context->frames, " "));
+    strings found = {0};
     for (size_t depth = 0; depth < context->frames.len; depth++)
-        calls += add_frame(p, context->frames.at[depth], depth);
-    if (!calls && context->is_polluter)
-        warn("the binaries have no call at %s, so the plan leaves that polluter alone",
-             context->frames.at[0]);
+        if (add_frame(p, context->frames.at[depth], depth))
+            PUSH(arena, found, context->frames.at[depth]);
+    PUSH(arena, p->listed, (struct listed){context, strings_join(arena, &found, " ")});
+}
+
+static void warn_if_missed(const struct planner *p, const struct listed *polluter)
+{
+    bool has_twin = false;
+    EACH (const struct listed, other, p->listed)
+        has_twin |= !other->context->is_polluter && equal(other->frames, polluter->frames);
+    if (!*polluter->frames || has_twin)
+        warn(
+            "the binaries have %s at %s, so the plan leaves that polluter alone; give --binary for "
+            "the program and for each of its libraries",
+            *polluter->frames ? "no call that tells it from normal blocks" : "no call",
+            polluter->context->frames.at[0]);
 }
 
 bool plan_write(struct text *out, struct program *program, const struct profile *profile,
@@ -109,6 +128,9 @@ bool plan_write(struct text *out, struct program *program, const struct profile 
         if (ok && context->least_size >= LEAST_COLOURED)
             add_context(&p, context);
     text_puts(out, "end\n");
+    EACH (const struct listed, listed, p.listed)
+        if (listed->context->is_polluter)
+            warn_if_missed(&p, listed);
     if (ok && p.edited)
         ok = fail("'%s' is newer than a recorded run, so the plan could name the wrong calls; "
                   "delete the database and record again",

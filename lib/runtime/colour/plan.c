@@ -32,6 +32,7 @@ static struct {
     struct call *calls;
     struct planned *contexts;
     size_t binary_count, call_count, context_count;
+    char problem[2 * LINE_ROOM];
 } plan;
 
 static bool has_build_id(const char *notes, size_t size, const char *wanted)
@@ -93,6 +94,8 @@ static bool add_line(const char *line)
     context.is_polluter = sscanf(line, "polluter %zu", &context.least_size) == 1;
     if (!context.is_polluter && sscanf(line, "normal %zu", &context.least_size) != 1)
         return add_call(line);
+    if (strchr(line, '-'))
+        return false;
     plan.contexts[plan.context_count++] = context;
     return true;
 }
@@ -129,8 +132,11 @@ static const char *read_plan(FILE *file)
     plan.contexts = calloc(lines, sizeof *plan.contexts);
     while (plan.calls && plan.contexts && --lines && next_line(file, line) && add_line(line))
         continue;
-    if (strncmp(line, "end", 3) != 0)
-        return "the plan is damaged or cut short";
+    if (strncmp(line, "end", 3) != 0) {
+        snprintf(plan.problem, sizeof plan.problem, "the plan is damaged or cut short at '%s'",
+                 line);
+        return plan.problem;
+    }
     for (size_t i = 0; i < plan.binary_count; i++)
         if (plan.binaries[i].is_loaded)
             return NULL;

@@ -9,6 +9,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <unwind.h>
 
 #define EXPORTED __attribute__((visibility("default")))
@@ -20,6 +21,7 @@ static struct {
     void *(*calloc)(size_t, size_t);
     void *(*realloc)(void *, size_t);
     void *(*aligned_alloc)(size_t, size_t);
+    void *(*memalign)(size_t, size_t);
     int (*posix_memalign)(void **, size_t, size_t);
     size_t (*malloc_usable_size)(void *);
     void (*free)(void *);
@@ -39,7 +41,7 @@ static bool find_next(void)
     is_within = true;
 #define FIND(name) *(void **)&next.name = dlsym(RTLD_NEXT, #name)
     FIND(malloc), FIND(calloc), FIND(realloc), FIND(aligned_alloc), FIND(posix_memalign);
-    FIND(malloc_usable_size), FIND(free);
+    FIND(memalign), FIND(malloc_usable_size), FIND(free);
     is_within = false;
     return true;
 }
@@ -204,6 +206,24 @@ EXPORTED void *aligned_alloc(size_t alignment, size_t size)
     return alignment && is_large(size, alignment)
                ? allocate_large(size, alignment, false, __builtin_return_address(0))
                : next.aligned_alloc(alignment, size);
+}
+
+static void *align(size_t alignment, size_t size, const void *caller)
+{
+    if (!IS_READY())
+        return NULL;
+    return alignment && is_large(size, alignment) ? allocate_large(size, alignment, false, caller)
+                                                  : next.memalign(alignment, size);
+}
+
+EXPORTED void *memalign(size_t alignment, size_t size)
+{
+    return align(alignment, size, __builtin_return_address(0));
+}
+
+EXPORTED void *valloc(size_t size)
+{
+    return align((size_t)getpagesize(), size, __builtin_return_address(0));
 }
 
 EXPORTED int posix_memalign(void **memptr, size_t alignment, size_t size)
