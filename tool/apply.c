@@ -16,7 +16,7 @@ static void print_cause(const struct record *record, const char *verb, const str
 }
 
 static const char *describe_pin(struct arena *arena, const struct record *record,
-                                const struct pin *pin)
+                                const struct pin *pin, bool is_order)
 {
     if (pin->kind == PIN_SAME_SIZE || pin->kind == PIN_MAX_SIZE)
         return arena_printf(arena, "its size must stay %s%llu bytes",
@@ -29,6 +29,8 @@ static const char *describe_pin(struct arena *arena, const struct record *record
         return arena_printf(arena, "'%s' must come after '%s'", after,
                             record->fields[pin->earlier].name);
     const char *before = record->fields[pin->field - 1].name;
+    if (pin->kind == PIN_FENCE && !is_order)
+        return arena_printf(arena, "the fields up to '%s' must stay in the struct itself", before);
     if (pin->kind == PIN_FENCE)
         return arena_printf(arena, "no field may cross the boundary between '%s' and '%s'", before,
                             after);
@@ -73,7 +75,8 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
         }
     const struct pin *pin =
         plan->order ? verdict_broken_pin(verdict, record, plan->order, false) : NULL;
-    const char *verb = pin ? "give this order to" : "move these fields out of";
+    bool is_order = pin;
+    const char *verb = is_order ? "give this order to" : "move these fields out of";
     if (!pin && plan->is_cold)
         pin = verdict_split_pin(verdict, plan->is_cold, false);
     if (!pin && plan->group)
@@ -81,7 +84,7 @@ bool plan_is_safe(const struct program *program, const struct verdict *verdict,
     if (pin && is_safe) {
         print_cause(record, verb, &pin->cause, severity);
         diagnose(SEVERITY_NOTE, record->fields[pin->field].place, "%s",
-                 describe_pin(program->arena, record, pin));
+                 describe_pin(program->arena, record, pin, is_order));
     }
     return is_safe && !pin;
 }

@@ -43,7 +43,8 @@ static void warn_of_loose_split(const struct program *program, const struct verd
     if (split.hot.size >= record->size)
         warn("with the pointer to its cold part, '%s' gets no smaller", record->name);
     EACH (const struct blocker, blocker, verdict->blockers)
-        if (blocker->changes & POOL_CHANGES && !equal(blocker->cause.kind, "no-allocation")) {
+        if (blocker->changes & CHANGE_BIT(CHANGE_POOL) &&
+            !equal(blocker->cause.kind, "no-allocation")) {
             diagnose(SEVERITY_WARNING, blocker->cause.place,
                      "the hot parts of '%s' get no pool, so may not be dense: %s", record->name,
                      blocker->cause.reason);
@@ -65,6 +66,8 @@ static int apply_given(struct project *project, const struct arguments *argument
     int status = apply_plans(project, arguments, &(plans){&plan, 1, 1}, false);
     if (status == STATUS_DONE && plan.is_cold)
         warn_of_loose_split(program, verdict, &plan);
+    if (status == STATUS_DONE && plan.group && plan.group_count == 1)
+        warn("all fields are in one group, so none is parted from the others");
     return status;
 }
 

@@ -21,10 +21,11 @@
     static const struct cf_groups name __attribute__((unused)) = {                                 \
         &name##_columns_, name##_sizes_, sizeof name##_sizes_ / sizeof(size_t)}
 
-/* The object's group with that number, whose type is Group. */
+/* The object's group with that number, whose type is Group. It is as const and as volatile. */
 #define CF_GROUP(type, number, Group, ...)                                                         \
-    ((Group *)(cf_scale_((size_t)(__VA_ARGS__), sizeof(type##_first_), sizeof(Group)) +            \
-               type##_columns_.shifts[number] + CF_POINTS_AT_(type##_first_, __VA_ARGS__)))
+    ((CF_POINTER_LIKE_(Group, type##_first_, __VA_ARGS__))(                                        \
+        cf_scale_((size_t)(__VA_ARGS__), sizeof(type##_first_), sizeof(Group)) +                   \
+        type##_columns_.shifts[number]))
 
 /* `bytes` counts sizeof(T) for each object. Only on failure is `call` made, the program's own
  * allocator, with a cf_size that it cannot give; so a failure is handled as it always was. */
@@ -88,8 +89,13 @@ struct cf_groups {
     size_t count;
 };
 
-#define CF_POINTS_AT_(T, ...)                                                                      \
-    0 * sizeof(char[__builtin_types_compatible_p(__typeof__(*(__VA_ARGS__)), T) ? 1 : -1])
+/* A pointer to anything but a T does not compile. */
+#define CF_POINTER_LIKE_(Group, T, ...)                                                            \
+    __typeof__(__extension__ _Generic((__VA_ARGS__),                                               \
+                   T *: (Group *)0,                                                                \
+                   const T *: (const Group *)0,                                                    \
+                   volatile T *: (volatile Group *)0,                                              \
+                   const volatile T *: (const volatile Group *)0))
 
 /* address / from * to, for addresses that differ by multiples of `from`. Multiplying by the inverse
  * of its odd part divides exactly, and all but one shift and one product is worked out in advance.

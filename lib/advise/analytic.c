@@ -50,3 +50,12 @@ double analytic_traced_speedup(const struct machine *machine, struct linked link
     return MAX(1, (machine->levels[0].latency + lost) /
                       cycles_per_node(machine, linked, true, USUALLY_KEPT));
 }
+
+double analytic_payback(const struct machine *machine, struct linked linked)
+{
+    /* About what `scripts/bench placement` finds cf_rearrange to take, in loads from memory. */
+    const double loads_per_node = 5;
+    return linked.nodes * loads_per_node * machine->memory_latency /
+           (cycles_per_node(machine, linked, false, USUALLY_KEPT) -
+            cycles_per_node(machine, linked, true, USUALLY_KEPT));
+}

@@ -17,6 +17,9 @@ double analytic_speedup(const struct machine *machine, struct linked linked, dou
 /* The same for nodes as they lie in a trace, where each step loses that many cycles in misses. */
 double analytic_traced_speedup(const struct machine *machine, struct linked linked, double lost);
 
+/* The steps that it takes to win back the time of rearranging, at that first speed-up. */
+double analytic_payback(const struct machine *machine, struct linked linked);
+
 /* LRU keeps the top levels in about this share of a cache; so does the thesis's colouring. */
 #define USUALLY_KEPT 0.5
 

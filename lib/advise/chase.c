@@ -3,7 +3,7 @@
 #include "advise/analytic.h"
 #include "advise/heap.h"
 
-enum { MOST_LINKS = 64, PAGE = 4096 };
+enum { MOST_LINKS = 64, MOST_HOLDERS = 12, PAGE = 4096 };
 
 /* Rearranging costs about as much as following each node's links this often. */
 static const double least_reads_per_node = 8, least_reads_per_write = 8;
@@ -140,7 +140,39 @@ static int rank_as_root(const struct variable *variable)
     return rank;
 }
 
-static void find_holders(const struct surveyor *s, struct chase *chase)
+static bool is_within(const struct program *program, uint32_t inner, uint32_t outer)
+{
+    const struct record *record = &program->records.at[outer];
+    bool is_found = inner == outer;
+    for (uint32_t i = 0; !is_found && i < record->field_count; i++) {
+        uint32_t member = program_record_of(program, record->fields[i].type);
+        is_found = member != NONE && is_within(program, inner, member);
+    }
+    return is_found;
+}
+
+/* Whether a node is just its struct, and nothing in it points at a node but its links. */
+static bool is_self_contained(const struct surveyor *s, const struct verdict *verdict)
+{
+    EACH (const struct pin, pin, verdict->pins)
+        if (equal(pin->cause.kind, "trailing-array"))
+            return false;
+    EACH (const struct field_of, link, verdict->life.hidden_links)
+        if (is_within(s->program, link->record, s->record))
+            return false;
+    return !verdict->life.has_followers;
+}
+
+static void add_holder(const struct surveyor *s, struct chase *chase, struct field_of holder)
+{
+    const struct record *record = &s->program->records.at[holder.record];
+    if (*record->name && chase->holders.len < MOST_HOLDERS)
+        PUSH(s->arena, chase->holders,
+             arena_printf(s->arena, "%s.%s", record->name, record->fields[holder.field].name));
+}
+
+static void find_holders(const struct surveyor *s, const struct verdict *verdict,
+                         struct chase *chase)
 {
     const struct program *program = s->program;
     EACH (const struct variable, variable, program->variables)
@@ -148,13 +180,15 @@ static void find_holders(const struct surveyor *s, struct chase *chase)
             points_at(program, program_element(program, variable->type), s->record) &&
             rank_as_root(variable) > (chase->root ? rank_as_root(chase->root) : 1))
             chase->root = variable;
-    EACH (const struct record, other, program->records)
-        for (uint32_t i = 0; other != &program->records.at[s->record] && i < other->field_count;
-             i++)
-            if (*other->tag &&
-                points_at(program, program_element(program, other->fields[i].type), s->record))
-                PUSH(s->arena, chase->holders,
-                     arena_printf(s->arena, "%s.%s", other->name, other->fields[i].name));
+    for (uint32_t k = 0; k < program->records.len; k++) {
+        const struct record *other = &program->records.at[k];
+        for (uint32_t i = 0; i < other->field_count; i++)
+            if (points_at(program, program_element(program, other->fields[i].type), s->record) &&
+                !is_within(program, k, s->record))
+                add_holder(s, chase, (struct field_of){k, i});
+    }
+    EACH (const struct field_of, link, verdict->life.hidden_links)
+        add_holder(s, chase, *link);
 }
 
 /* A link may lead to a static or embedded node, which must not move; the library can spare one. */
@@ -196,7 +230,8 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
     struct surveyor s = {advisor->evidence->program, advisor->arena, record, false};
     struct chase chase = {0}, none = {0};
     struct field_usage total = {0};
-    if (advisor->basis != BASIS_SIMULATED)
+    const struct verdict *verdict = &advisor->evidence->verdicts[record];
+    if (advisor->basis != BASIS_SIMULATED || !is_self_contained(&s, verdict))
         return none;
     uint32_t fanout = find_links(&s, advisor, &chase, &total);
     if (!fanout || s.has_other_pointers || chase.links.len > MOST_LINKS ||
@@ -212,6 +247,7 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
     chase.traced_speedup =
         MIN(chase.speedup,
             analytic_traced_speedup(machine, linked, advisor->costs[record] / chase.steps));
-    find_holders(&s, &chase);
+    chase.payback = analytic_payback(machine, linked);
+    find_holders(&s, verdict, &chase);
     return chase.speedup >= least_speedup && find_sentinel(&s, &chase) ? chase : none;
 }

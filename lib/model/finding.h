@@ -63,6 +63,7 @@ struct chase {
     double nodes, steps;         /* steps along the links, in all runs */
     double speedup;              /* of those steps, by the analytic model */
     double traced_speedup;       /* no more than that: over their cost in the replay */
+    double payback;              /* the steps that win back the time of the call, at best */
     const struct variable *root; /* a guess, or NULL */
     const struct variable *nil;  /* its one static instance, or NULL */
     strings holders;             /* the fields of other structs that point at nodes */

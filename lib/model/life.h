@@ -32,11 +32,18 @@ struct hidden_access {
     uint32_t field;
 };
 
+struct field_of {
+    uint32_t record, field;
+};
+
 struct life {
     VEC(struct handling) handlings;
     VEC(struct mention) releases; /* each `free` that an object can reach */
     VEC(const struct neighbour *) neighbours;
     VEC(struct hidden_access) hidden_accesses;
+    /* If it has links: the fields that may point at or into an object, but not as its type. */
+    VEC(struct field_of) hidden_links;
+    bool has_followers; /* the address just after an object is taken for other data */
 
     uint64_t alignment; /* that the program counts on for heap objects, or 0 */
 };

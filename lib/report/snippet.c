@@ -16,13 +16,18 @@ const char *chase_words(struct arena *arena, const struct report *report,
     struct text words = {.arena = arena};
     text_printf(&words,
                 "Pointer chasing: %s steps follow %s among %s scattered nodes, whose links seldom "
-                "change. Rearranged, those steps would be %s as fast (estimated). Paste this "
-                "where the nodes have been linked, and link with -lcachefit. Its last arguments "
+                "change. Rearranged, those steps would be %s as fast, and %s of them or more would "
+                "win back the time of the call (estimated). Paste this "
+                "where the nodes have been linked, and link with -lcachefit. Every link must be "
+                "set, or NULL. Its last arguments "
                 "must cover every pointer to a node that is not in one and is used later",
                 count_words(arena, chase->steps), list_words(arena, chase->links),
-                count_words(arena, chase->nodes), gain_words(arena, chase));
+                count_words(arena, chase->nodes), gain_words(arena, chase),
+                count_words(arena, chase->payback));
     if (chase->holders.len)
-        text_printf(&words, ", as in %s", list_words(arena, chase->holders));
+        text_printf(&words,
+                    ", as in %s (gather those in an array for one call, and copy them back)",
+                    list_words(arena, chase->holders));
     if (chase->root)
         text_printf(&words, "; '%s' (%s) is a guess", chase->root->name,
                     place_words(arena, report, chase->root->place));

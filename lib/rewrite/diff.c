@@ -140,6 +140,28 @@ static void print_hunks(struct text *out, const lines *a, const lines *b)
     }
 }
 
+static void compare(struct arena *arena, lines a, lines b)
+{
+    size_t most = a.len + b.len + 2;
+    mark_changes((struct region){a.at, b.at, (long)a.len, (long)b.len},
+                 NEW(arena, long, 2 * most + 1) + most, NEW(arena, long, 2 * most + 1) + most);
+}
+
+uint32_t diff_old_line(const struct text *before, const struct text *after, uint32_t line)
+{
+    struct arena scratch = {0};
+    lines a = split_lines(&scratch, before), b = split_lines(&scratch, after);
+    compare(&scratch, a, b);
+    size_t i = 0;
+    for (size_t j = 0; j < MIN(line, b.len); j++) {
+        while (!b.at[j].changed && a.at[i].changed)
+            i++;
+        i += !b.at[j].changed || a.at[i].changed;
+    }
+    arena_free(&scratch);
+    return (uint32_t)MAX(i, 1);
+}
+
 bool diff_unified(struct text *out, const char *name, const struct text *before,
                   const struct text *after)
 {
@@ -148,10 +170,7 @@ bool diff_unified(struct text *out, const char *name, const struct text *before,
         return false;
     struct arena scratch = {0};
     lines a = split_lines(&scratch, before), b = split_lines(&scratch, after);
-    size_t most = a.len + b.len + 2;
-    mark_changes((struct region){a.at, b.at, (long)a.len, (long)b.len},
-                 NEW(&scratch, long, 2 * most + 1) + most,
-                 NEW(&scratch, long, 2 * most + 1) + most);
+    compare(&scratch, a, b);
 
     /* patch reads a name with blanks only up to a tab. */
     const char *tab = strchr(name, ' ') ? "\t" : "";

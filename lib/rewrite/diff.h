@@ -8,4 +8,7 @@
 bool diff_unified(struct text *out, const char *name, const struct text *before,
                   const struct text *after);
 
+/* The line of `before` that a line of `after` comes from, or stands in the place of. */
+uint32_t diff_old_line(const struct text *before, const struct text *after, uint32_t line);
+
 #endif

@@ -121,10 +121,14 @@ static void wrap(struct wrapper *w, const struct access_at *access)
     const struct token *name = token_starting(first, count, access->name.offset);
     const struct token *sign = name && name > first && token_in(name[-1], ". ->") ? name - 1 : NULL;
     const struct token *start = sign ? operand_start(first, sign) : NULL;
-    if (!start) {
+    struct place place = {0};
+    if (!start || (macro && has_loose_argument(editor->program, macro, *start, &place))) {
         refuse(editor, w->c->plan->record,
-               source_place(editor->program, w->file, access->name.offset),
-               "a macro puts this field and its object together; keep it in the first group");
+               start ? place : source_place(editor->program, w->file, access->name.offset),
+               "%s; keep '%s' in the first group",
+               start ? "this macro's argument needs brackets to be an object"
+                     : "the text, or a macro, does not show whose field this is",
+               token_text(editor->arena, token_at(editor, access->name)));
         return;
     }
     bool is_dot = token_is(*sign, ".");

@@ -1,5 +1,9 @@
 #include "rewrite/operand.h"
 
+#include "model/source_text.h"
+
+enum { MOST_NESTING = 8 };
+
 static const char keywords[] = "return sizeof else do case if while for switch typeof __typeof__ "
                                "__typeof _Alignof __alignof__ __extension__";
 
@@ -47,4 +51,57 @@ const struct token *operand_start(const struct token *first, const struct token 
         }
     }
     return NULL;
+}
+
+struct inquiry {
+    struct program *program;
+    struct place *place;
+    int depth;
+};
+
+static bool is_loose(struct inquiry q, const struct macro *macro, struct token parameter);
+
+/* `outer` is the macro whose body the tokens are, or NULL. */
+static bool is_loose_in(struct inquiry q, const struct macro *macro, uint32_t number,
+                        const char *file, const struct token *at, const struct macro *outer)
+{
+    for (; at->kind != TOKEN_END; at++) {
+        if (token_key(*at) != token_key(macro->name) || !token_is(at[1], "("))
+            continue;
+        const struct token *first = at + 2, *end = argument_end(first);
+        for (uint32_t i = 0; i < number && token_is(*end, ","); i++)
+            end = argument_end(first = end + 1);
+        *q.place = source_place(q.program, file, at->start);
+        if (operand_start(first, end) != first || (outer && is_loose(q, outer, *first)))
+            return true;
+    }
+    return false;
+}
+
+static bool is_loose(struct inquiry q, const struct macro *macro, struct token parameter)
+{
+    const struct macros *macros = program_macros(q.program);
+    uint32_t number = macro_parameter(macro, parameter);
+    bool is_found = number != NONE && ++q.depth > MOST_NESTING;
+    for (size_t i = 0; number != NONE && !is_found && i < macros->files.len; i++) {
+        const struct text *source = source_text(q.program, macros->files.at[i]);
+        if (!memmem(source->bytes, source->len, macro->name.text,
+                    macro->name.end - macro->name.start))
+            continue;
+        struct arena scratch = {0};
+        tokens code = lex_all(&scratch, source->bytes, 0, (uint32_t)source->len);
+        is_found = is_loose_in(q, macro, number, macros->files.at[i], code.at, NULL);
+        arena_free(&scratch);
+    }
+    EACH (struct macro *const, outer, macros->all)
+        is_found =
+            is_found || (number != NONE && *outer != macro &&
+                         is_loose_in(q, macro, number, (*outer)->file, (*outer)->body, *outer));
+    return is_found;
+}
+
+bool has_loose_argument(struct program *program, const struct macro *macro, struct token token,
+                        struct place *place)
+{
+    return is_loose((struct inquiry){program, place, 0}, macro, token);
 }

@@ -5,6 +5,7 @@
 #include "model/layout.h"
 #include "model/link.h"
 #include "model/split.h"
+#include "rewrite/diff.h"
 #include "scan/scan.h"
 
 struct verification {
@@ -70,6 +71,17 @@ static bool rescan(struct verification *v, unsigned jobs)
 static void add_refusal(struct verification *v, struct refusal refusal)
 {
     PUSH(v->before->arena, v->rewrite->refusals, refusal);
+}
+
+/* The user never sees the text that was refused. */
+static struct place place_before(const struct verification *v, struct place place)
+{
+    place.file = program_intern(v->before, place.file);
+    EACH (const struct changed_file, file, v->rewrite->files)
+        if (file->path == place.file && file->before)
+            place = (struct place){file->path,
+                                   diff_old_line(file->before, &file->after, place.line), 1};
+    return place;
 }
 
 static bool is_same_field(const struct field *a, const struct field *b)
@@ -149,7 +161,7 @@ bool rewrite_verify(struct program *program, const plans *plans, struct rewrite 
     bool ok = rescan(&v, jobs);
     if (ok && v.after.errors.len) {
         struct parse_error error = v.after.errors.at[0];
-        error.place.file = program_intern(program, error.place.file);
+        error.place = place_before(&v, error.place);
         add_refusal(
             &v, (struct refusal){
                     NONE, error.place,

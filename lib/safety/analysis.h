@@ -183,6 +183,7 @@ struct analysis {
 
     origins memory, parts, objects; /* besides those that conversions give */
     bool *is_allocator;             /* by function */
+    bool *has_arrays;               /* by record */
     struct map explained;           /* by vertex and type: the type was put in where it comes out */
 
     /* Left for the analysis of objects' lives. */
@@ -334,6 +335,9 @@ bool are_compatible(const struct analysis *a, uint32_t x, uint32_t y);
 uint32_t common_fields(const struct analysis *a, uint32_t x, uint32_t y, bool by_name);
 void judge_casts(struct analysis *a);
 
+/* arrays.c */
+void connect_arrays(struct analysis *a);
+
 /* unions.c */
 void connect_unions(struct analysis *a);
 void judge_unions(struct analysis *a);
@@ -348,6 +352,7 @@ void judge_definitions(struct analysis *a);
 void judge_ownership(struct analysis *a, const strings *files);
 void judge_hidden_text(struct analysis *a, const strings *files);
 void judge_evaluation_order(struct analysis *a);
+void find_hidden_links(struct analysis *a);
 void judge_lives(struct analysis *a);
 
 #endif

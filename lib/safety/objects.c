@@ -10,18 +10,33 @@ struct objects {
     uint32_t *types_seen; /* by edge */
 };
 
+struct object_label {
+    uint32_t record; /* or NONE */
+    bool can_be_text;
+};
+
+/* Adding the size of one object may lead to the next. */
+static enum effect effect_on(const struct analysis *a, const struct edge *edge, uint32_t record)
+{
+    if (edge->effect != EFFECT_PAST || !edge->op || record == NONE || !a->has_arrays[record])
+        return edge->effect;
+    uint32_t amount = edge->is_amount ? edge->op->from : edge->op->amount;
+    return a->vertices.at[amount].amount.record == record ? EFFECT_STRIDE : EFFECT_PAST;
+}
+
 static int pass_object(const struct analysis *a, const struct edge *edge, unsigned flags,
                        const void *label)
 {
+    const struct object_label *object = label;
+    enum effect effect = effect_on(a, edge, object->record);
     /* What comes out of a container as a string was put in as one. */
-    const bool *can_be_text = label;
-    if (edge->gives_text && flags & STORED && !*can_be_text)
+    if (edge->gives_text && flags & STORED && !object->can_be_text)
         return STOP;
-    if (!is_opaque_node(a, edge->to) || leaves_allocator(a, edge) || edge->effect > EFFECT_SHIFT)
+    if (!is_opaque_node(a, edge->to) || leaves_allocator(a, edge) || effect > EFFECT_SHIFT)
         return STOP;
-    return (int)(flags | (edge->effect == EFFECT_SHIFT    ? SHIFTED
-                          : edge->effect == EFFECT_STRIDE ? STRIDED
-                                                          : 0));
+    return (int)(flags | (effect == EFFECT_SHIFT    ? SHIFTED
+                          : effect == EFFECT_STRIDE ? STRIDED
+                                                    : 0));
 }
 
 static bool is_view(const struct analysis *a, const struct edge *edge, const struct visit *visit)
@@ -220,8 +235,9 @@ static void walk_each_type(struct objects *o, void (*judge)(struct objects *, ui
     for (size_t first = 0, end = 0; first < all->len; first = end) {
         while (end < all->len && all->at[end].type == all->at[first].type)
             end++;
-        bool can_be_text = starts_with_bytes(o->a, all->at[first].type);
-        walk_from(o->a, all->at + first, end - first, pass_object, &can_be_text);
+        struct object_label label = {record_in(o->a, all->at[first].type),
+                                     starts_with_bytes(o->a, all->at[first].type)};
+        walk_from(o->a, all->at + first, end - first, pass_object, &label);
         judge(o, all->at[first].type);
     }
 }

@@ -14,6 +14,7 @@ struct verdict *safety_analyse(struct program *program)
     shapes_init(&a);
     graph_init(&a);
     bind_direct_calls(&a);
+    connect_arrays(&a);
     connect_unions(&a);
     connect_graph(&a);
 
@@ -30,6 +31,7 @@ struct verdict *safety_analyse(struct program *program)
     copies copied = judge_objects(&a);
     judge_memory(&a, &copied);
     judge_parts(&a);
+    find_hidden_links(&a);
     judge_lives(&a);
     progress_done();
 

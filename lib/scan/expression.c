@@ -55,6 +55,8 @@ void walk_unevaluated(struct scanner *s, const struct tree *tree)
     s->unevaluated++;
     if (clang_isExpression(tree->kind) && tree->is_constant)
         use_as_number(s, tree); /* the length of an array */
+    else if (bare(tree)->kind == CXCursor_MemberRefExpr && kind_of(s, tree) == TYPE_ARRAY)
+        cell_of(s, bare(tree), ACCESS_NONE); /* in sizeof, it does not stand for its address */
     else
         walk(s, tree);
     s->unevaluated--;
@@ -123,6 +125,16 @@ static uint32_t either_value(struct scanner *s, const struct tree *tree, const s
     assign_to(s, node, first);
     assign_to(s, node, second);
     return node;
+}
+
+/* `size ? size : 1` is how a wrapper spares malloc a size of 0, and sets no limit. */
+static bool is_at_least_one(const struct tree *parts)
+{
+    const struct tree *tested = bare(&parts[0]), *given = bare(&parts[1]);
+    return tested->kind == CXCursor_DeclRefExpr && given->kind == CXCursor_DeclRefExpr &&
+           clang_equalCursors(clang_getCursorReferenced(tested->cursor),
+                              clang_getCursorReferenced(given->cursor)) &&
+           is_constant_equal(&parts[2], 1);
 }
 
 /* libclang does not say which arm of a _Generic was chosen; those of another type were not. */
@@ -210,7 +222,8 @@ static uint32_t compute(struct scanner *s, const struct tree *tree)
     case CXCursor_CompoundAssignOperator:
         return binary_value(s, tree);
     case CXCursor_ConditionalOperator:
-        use_as_condition(s, &children[0]);
+        if (!is_at_least_one(children))
+            use_as_condition(s, &children[0]);
         return either_value(s, tree, &children[1], &children[2]);
     case CXCursor_GenericSelectionExpr:
         return generic_value(s, tree);

@@ -39,6 +39,28 @@ class PlacementTest(ProjectTest):
         self.write("app.c", self.read("app.c") + "account none;\n")
         self.assertIn(", .nil = &none}", self.costliest(None, "15")["chasing"]["snippet"][-2])
 
+    def ledger_with(self, field, statement):
+        self.copy_workload("ledger")
+        (self.root / "cachefit.db").unlink(missing_ok=True)
+        last, place = "    uint32_t branch;\n", "        a->opened_at = i;\n"
+        self.write("app.c", self.read("app.c").replace(
+            last, f"{last}{field};\n").replace(place, f"{place}{statement};\n"))
+        return self.costliest(None, "15")
+
+    def test_no_snippet_for_nodes_that_would_not_survive_a_move(self):
+        for field, statement in (("char *name", "a->name = a->holder"),
+                                 ("uintptr_t parent", "a->parent = (uintptr_t)root | 1"),
+                                 ("void *owner", "a->owner = root"),
+                                 ("struct account *more[1]", "a->more[0] = NULL")):
+            with self.subTest(field):
+                self.assertNotIn("chasing", self.ledger_with(field, statement))
+
+    def test_the_snippet_names_other_pointers_into_nodes(self):
+        self.assertIn("chasing", self.ledger_with(
+            "const char *kind; struct note { void *about; } *note",
+            'static struct note n; a->kind = "plain"; n.about = a->holder'))
+        self.assertRegex(self.cachefit("advise", *MACHINE).stdout, r"as\s+in\s+note.about")
+
     def test_an_array_with_two_clusters_gets_no_offer(self):
         self.assertFalse({"chasing", "grouping"} & set(self.costliest("particles", "14")))
 
