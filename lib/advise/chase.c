@@ -2,8 +2,9 @@
 
 #include "advise/analytic.h"
 #include "advise/heap.h"
+#include "advise/survey.h"
 
-enum { MOST_LINKS = 64, MOST_HOLDERS = 12, PAGE = 4096 };
+enum { PAGE = 4096 };
 
 /* Rearranging costs about as much as following each node's links this often. */
 static const double least_reads_per_node = 8, least_reads_per_write = 8;
@@ -12,51 +13,6 @@ static const double least_speedup = 1.05, least_linked_share = 0.1;
 static const double least_far_share = 0.25;
 /* A link that has less of the reads than this is for going back. */
 static const double least_link_share = 0.1;
-
-struct surveyor {
-    const struct program *program;
-    struct arena *arena;
-    uint32_t record;
-    bool has_other_pointers; /* that the library could not update */
-};
-
-static bool points_at(const struct program *program, uint32_t type, uint32_t record)
-{
-    const struct type *pointer = &program->types.at[type];
-    if (pointer->kind != TYPE_POINTER || pointer->target == NONE)
-        return false;
-    const struct type *target = &program->types.at[pointer->target];
-    return target->kind == TYPE_INCOMPLETE
-               ? equal(target->tag, program->records.at[record].tag)
-               : target->kind == TYPE_RECORD && target->record == record;
-}
-
-static void add_links(struct surveyor *s, uint32_t type, const char *path, strings *links)
-{
-    const struct type *t = &s->program->types.at[type];
-    if (points_at(s->program, type, s->record)) {
-        PUSH(s->arena, *links, path);
-    } else if (t->kind == TYPE_POINTER) {
-        s->has_other_pointers |= t->target != NONE && points_at(s->program, t->target, s->record);
-    } else if (t->kind == TYPE_ARRAY) {
-        uint64_t count = t->size / MAX(s->program->types.at[t->target].size, 1);
-        s->has_other_pointers |= !count;
-        for (size_t i = 0, before = links->len; i < count && links->len <= MOST_LINKS; i++) {
-            add_links(s, t->target, arena_printf(s->arena, "%s[%zu]", path, i), links);
-            count = links->len > before ? count : 0;
-        }
-    } else if (t->kind == TYPE_RECORD) {
-        const struct record *inner = &s->program->records.at[t->record];
-        size_t before = links->len;
-        for (const struct field *field = inner->fields; field < inner->fields + inner->field_count;
-             field++)
-            add_links(s, field->type,
-                      inner->is_anonymous ? field->name
-                                          : arena_printf(s->arena, "%s.%s", path, field->name),
-                      links);
-        s->has_other_pointers |= inner->is_union && links->len > before;
-    }
-}
 
 /* The object of that type which the touch is in, or NONE. */
 static uint32_t node_of(const struct sample *sample, const struct touch *touch, uint32_t record)
@@ -112,7 +68,7 @@ static uint32_t find_links(struct surveyor *s, struct advisor *advisor, struct c
     strings *links = NEW(s->arena, strings, record->field_count);
     const struct field_usage *usage = NULL;
     for (uint32_t i = 0; i < record->field_count; i++) {
-        add_links(s, record->fields[i].type, record->fields[i].name, &links[i]);
+        survey_links(s, record->fields[i].type, record->fields[i].name, &links[i]);
         if (!links[i].len)
             continue;
         usage = usage ? usage : count_touches(advisor, s->record);
@@ -129,86 +85,6 @@ static uint32_t find_links(struct surveyor *s, struct advisor *advisor, struct c
                 PUSH(s->arena, chase->links, links[i].at[k]);
     }
     return fanout;
-}
-
-static int rank_as_root(const struct variable *variable)
-{
-    static const char *const words[] = {"root", "head", "tree", "list", "first", "table", "bucket"};
-    int rank = 1 + 2 * variable->is_global;
-    for (size_t i = 0; i < COUNT(words); i++)
-        rank |= strcasestr(variable->name, words[i]) ? 4 : 0;
-    return rank;
-}
-
-static bool is_within(const struct program *program, uint32_t inner, uint32_t outer)
-{
-    const struct record *record = &program->records.at[outer];
-    bool is_found = inner == outer;
-    for (uint32_t i = 0; !is_found && i < record->field_count; i++) {
-        uint32_t member = program_record_of(program, record->fields[i].type);
-        is_found = member != NONE && is_within(program, inner, member);
-    }
-    return is_found;
-}
-
-/* Whether a node is just its struct, and nothing in it points at a node but its links. */
-static bool is_self_contained(const struct surveyor *s, const struct verdict *verdict)
-{
-    EACH (const struct pin, pin, verdict->pins)
-        if (equal(pin->cause.kind, "trailing-array"))
-            return false;
-    EACH (const struct field_of, link, verdict->life.hidden_links)
-        if (is_within(s->program, link->record, s->record))
-            return false;
-    return !verdict->life.has_followers;
-}
-
-static void add_holder(const struct surveyor *s, struct chase *chase, struct field_of holder)
-{
-    const struct record *record = &s->program->records.at[holder.record];
-    if (*record->name && chase->holders.len < MOST_HOLDERS)
-        PUSH(s->arena, chase->holders,
-             arena_printf(s->arena, "%s.%s", record->name, record->fields[holder.field].name));
-}
-
-static void find_holders(const struct surveyor *s, const struct verdict *verdict,
-                         struct chase *chase)
-{
-    const struct program *program = s->program;
-    EACH (const struct variable, variable, program->variables)
-        if (!variable->is_parameter && variable->is_definition &&
-            points_at(program, program_element(program, variable->type), s->record) &&
-            rank_as_root(variable) > (chase->root ? rank_as_root(chase->root) : 1))
-            chase->root = variable;
-    for (uint32_t k = 0; k < program->records.len; k++) {
-        const struct record *other = &program->records.at[k];
-        for (uint32_t i = 0; i < other->field_count; i++)
-            if (points_at(program, program_element(program, other->fields[i].type), s->record) &&
-                !is_within(program, k, s->record))
-                add_holder(s, chase, (struct field_of){k, i});
-    }
-    EACH (const struct field_of, link, verdict->life.hidden_links)
-        add_holder(s, chase, *link);
-}
-
-/* A link may lead to a static or embedded node, which must not move; the library can spare one. */
-static bool find_sentinel(const struct surveyor *s, struct chase *chase)
-{
-    const struct program *program = s->program;
-    EACH (const struct variable, variable, program->variables) {
-        if (!variable->is_static || !variable->is_definition ||
-            program_record_of(program, variable->type) != s->record)
-            continue;
-        if ((chase->nil && chase->nil->node != variable->node) ||
-            program->types.at[variable->type].kind == TYPE_ARRAY)
-            return false;
-        chase->nil = variable;
-    }
-    EACH (const struct record, other, program->records)
-        for (uint32_t i = 0; i < other->field_count; i++)
-            if (program_record_of(program, other->fields[i].type) == s->record)
-                return false;
-    return true;
 }
 
 static bool is_scattered(struct advisor *advisor, uint32_t record, double *nodes)
@@ -231,11 +107,11 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
     struct chase chase = {0}, none = {0};
     struct field_usage total = {0};
     const struct verdict *verdict = &advisor->evidence->verdicts[record];
-    if (advisor->basis != BASIS_SIMULATED || !is_self_contained(&s, verdict))
+    if (advisor->basis != BASIS_SIMULATED)
         return none;
     uint32_t fanout = find_links(&s, advisor, &chase, &total);
-    if (!fanout || s.has_other_pointers || chase.links.len > MOST_LINKS ||
-        total.reads < least_reads_per_write * total.writes ||
+    if (!fanout || s.has_other_pointers || !survey_is_self_contained(&s, verdict) ||
+        chase.links.len > MOST_LINKS || total.reads < least_reads_per_write * total.writes ||
         !is_scattered(advisor, record, &chase.nodes) ||
         total.reads < least_reads_per_node * chase.nodes)
         return none;
@@ -248,6 +124,6 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
         MIN(chase.speedup,
             analytic_traced_speedup(machine, linked, advisor->costs[record] / chase.steps));
     chase.payback = analytic_payback(machine, linked);
-    find_holders(&s, verdict, &chase);
-    return chase.speedup >= least_speedup && find_sentinel(&s, &chase) ? chase : none;
+    survey_holders(&s, verdict, &chase);
+    return chase.speedup >= least_speedup && survey_sentinel(&s, &chase) ? chase : none;
 }
