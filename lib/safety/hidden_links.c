@@ -28,40 +28,31 @@ static int pass_link(const struct analysis *a, const struct edge *edge, unsigned
 }
 
 struct holder {
+    uint32_t vertex;
     struct field_of field;
-    uint32_t next; /* another at the same vertex, or NONE */
 };
 
-struct holders {
-    VEC(struct holder) all;
-    struct map first; /* by vertex */
-};
+typedef VEC(struct holder) holders;
 
-static struct holders find_holders(struct analysis *a)
+static holders find_holders(struct analysis *a)
 {
-    struct holders holders = {0};
+    holders all = {0};
     for (uint32_t i = 0; i < a->program->records.len; i++)
         for (uint32_t k = 0; k < record_info(a, i)->field_count; k++) {
             uint32_t node = map_get(&a->program->node_keys, hash_mix(record_info(a, i)->key, k));
-            if (node == NONE)
-                continue;
-            uint32_t *first = map_slot(a->arena, &holders.first, root_of(a, node));
-            PUSH(a->arena, holders.all, (struct holder){{i, k}, *first});
-            *first = (uint32_t)holders.all.len - 1;
+            if (node != NONE && is_followed(a, a->vertices.at[node].type))
+                PUSH(a->arena, all, (struct holder){root_of(a, node), {i, k}});
         }
-    return holders;
+    return all;
 }
 
-static void follow_record(struct analysis *a, const struct holders *holders, uint32_t record,
+static void follow_record(struct analysis *a, const holders *all, uint32_t record,
                           const origins *starts)
 {
-    struct life *life = &a->verdicts[record].life;
-    struct map seen = {0};
     walk_from(a, starts->at, starts->len, pass_link, &record);
-    EACH (const struct visit, visit, a->visits)
-        for (uint32_t i = map_get(&holders->first, visit->node);
-             i != NONE && map_add(a->arena, &seen, i); i = holders->all.at[i].next)
-            PUSH(a->program->arena, life->hidden_links, holders->all.at[i].field);
+    EACH (const struct holder, holder, *all)
+        if (a->seen_stamp[holder->vertex] == a->stamp)
+            PUSH(a->program->arena, a->verdicts[record].life.hidden_links, holder->field);
 }
 
 void find_hidden_links(struct analysis *a)
@@ -76,8 +67,8 @@ void find_hidden_links(struct analysis *a)
     EACH (const struct op, op, a->program->ops)
         if (op->kind == OP_PAST)
             a->verdicts[record_in(a, op->type)].life.has_followers = true;
-    struct holders holders = find_holders(a);
+    holders all = find_holders(a);
     for (uint32_t i = 0; i < count; i++)
         if (starts[i].len && leads_to(a, a->record_types[i], i))
-            follow_record(a, &holders, i, &starts[i]);
+            follow_record(a, &all, i, &starts[i]);
 }

@@ -106,7 +106,7 @@ static bool next_line(FILE *file, char *line)
 {
     size_t length = 0;
     bool is_comment = false;
-    for (int byte; (byte = getc(file)) != EOF;) {
+    for (int byte; !feof(file) && !ferror(file) && (byte = getc(file)) != EOF;) {
         bool ends = byte == '\n' || byte == '\r';
         if (ends && length)
             break;
