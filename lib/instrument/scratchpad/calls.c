@@ -6,20 +6,20 @@
 /* The letters are the kinds of the result and the arguments: pointer, size, int or void. */
 static const struct {
     const char *names, *replacement, *kinds;
-    bool needs_host;
+    bool needs_host, sets_handler;
 } replaced[] = {
-    {"memcpy memmove", "memmove", "ppps", false},
-    {"memset", "memset", "ppis", false},
-    {"memcmp bcmp", "memcmp", "ipps", false},
-    {"strcmp", "strcmp", "ipp", false},
-    {"strlen", "strlen", "sp", false},
-    {"malloc", "malloc", "ps", true},
-    {"calloc", "calloc", "pss", true},
-    {"realloc", "realloc", "pps", true},
-    {"free", "free", "vp", true},
-    {"sigaction", "sigaction", "iipp", true},
-    {"signal bsd_signal", "signal", "pip", true},
-    {"sysv_signal __sysv_signal", "sysv_signal", "pip", true},
+    {"memcpy memmove", "memmove", "ppps", false, false},
+    {"memset", "memset", "ppis", false, false},
+    {"memcmp bcmp", "memcmp", "ipps", false, false},
+    {"strcmp", "strcmp", "ipp", false, false},
+    {"strlen", "strlen", "sp", false, false},
+    {"malloc", "malloc", "ps", true, false},
+    {"calloc", "calloc", "pss", true, false},
+    {"realloc", "realloc", "pps", true, false},
+    {"free", "free", "vp", true, false},
+    {"sigaction", "sigaction", "iipp", true, true},
+    {"signal bsd_signal", "signal", "pip", true, true},
+    {"sysv_signal __sysv_signal", "sysv_signal", "pip", true, true},
 };
 
 static unsigned attribute_kind(const char *name)
@@ -54,6 +54,17 @@ static bool replace_function(struct translator *t, LLVMValueRef call, const char
         return true;
     }
     return false;
+}
+
+void replace_addresses(struct translator *t)
+{
+    for (LLVMValueRef f = LLVMGetFirstFunction(t->module); f && !t->is_freestanding;
+         f = LLVMGetNextFunction(f))
+        for (size_t i = 0, length; LLVMIsDeclaration(f) && i < COUNT(replaced); i++)
+            if (replaced[i].sets_handler && LLVMGetFirstUse(f) && !is_only_called(f) &&
+                one_of(LLVMGetValueName2(f, &length), replaced[i].names))
+                LLVMReplaceAllUsesWith(
+                    f, runtime_function(t, replaced[i].replacement, LLVMGlobalGetValueType(f)));
 }
 
 static bool may_get_heap(const struct translator *t, LLVMValueRef call)

@@ -10,18 +10,22 @@
 
 enum { WIDEST = 256 /* as in lib/runtime/scratchpad/scratchpad.h */, MOST_ARGUMENTS = 3 };
 
+LLVMValueRef runtime_function(struct translator *t, const char *name, LLVMTypeRef type)
+{
+    char full[64];
+    snprintf(full, sizeof full, "cf_scratchpad_%s", name);
+    LLVMValueRef function = LLVMGetNamedFunction(t->module, full);
+    return function ? function : LLVMAddFunction(t->module, full, type);
+}
+
 LLVMValueRef call_runtime(struct translator *t, const char *name, LLVMTypeRef result,
                           LLVMValueRef *arguments, unsigned count)
 {
-    char full[64];
     LLVMTypeRef parameters[MOST_ARGUMENTS] = {0};
-    snprintf(full, sizeof full, "cf_scratchpad_%s", name);
     for (unsigned i = 0; i < count; i++)
         parameters[i] = LLVMTypeOf(arguments[i]);
     LLVMTypeRef type = LLVMFunctionType(result, parameters, count, false);
-    LLVMValueRef function = LLVMGetNamedFunction(t->module, full);
-    function = function ? function : LLVMAddFunction(t->module, full, type);
-    return LLVMBuildCall2(t->builder, type, function, arguments, count, "");
+    return LLVMBuildCall2(t->builder, type, runtime_function(t, name, type), arguments, count, "");
 }
 
 bool is_never_heap(LLVMValueRef pointer)
@@ -104,6 +108,7 @@ static const char *translate_module(LLVMModuleRef module, void *is_freestanding)
                 LLVMSetSection(f, SECTION);
             translate_function(&t, f);
         }
+    replace_addresses(&t);
     LLVMDisposeBuilder(t.builder);
     return t.problem;
 }

@@ -19,7 +19,8 @@ struct translator {
     const char *problem;
 };
 
-/* Calls cf_scratchpad_NAME at the builder's place. */
+/* Declares cf_scratchpad_NAME; and calls it at the builder's place. */
+LLVMValueRef runtime_function(struct translator *t, const char *name, LLVMTypeRef type);
 LLVMValueRef call_runtime(struct translator *t, const char *name, LLVMTypeRef result,
                           LLVMValueRef *arguments, unsigned count);
 
@@ -28,6 +29,8 @@ bool is_never_heap(LLVMValueRef pointer);
 
 /* calls.c */
 void translate_call(struct translator *t, LLVMValueRef call);
+/* For a handler that is installed through a function pointer. */
+void replace_addresses(struct translator *t);
 bool is_only_called(LLVMValueRef function);
 /* Lets other code call the function, if it can. */
 void add_doors(struct translator *t, LLVMValueRef function);

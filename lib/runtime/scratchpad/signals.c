@@ -37,10 +37,11 @@ static void dispatch(int number, siginfo_t *info, void *context)
 static void interpose(int number)
 {
     struct sigaction action;
-    if (sigaction(number, NULL, &action) != 0 || action.sa_handler == SIG_DFL ||
-        action.sa_handler == SIG_IGN || action.sa_sigaction == dispatch)
+    if (sigaction(number, NULL, &action) != 0 || action.sa_sigaction == dispatch)
         return;
     actions[number] = action;
+    if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
+        return;
     action.sa_sigaction = dispatch;
     action.sa_flags |= SA_SIGINFO;
     sigaction(number, &action, NULL);
@@ -55,6 +56,8 @@ int cf_scratchpad_sigaction(int number, const void *action, void *old)
     int status = sigaction(number, action ? &wanted : NULL, &before);
     if (status == 0 && before.sa_sigaction == dispatch)
         before = actions[number];
+    else if (status == 0 && actions[number].sa_flags & SA_RESETHAND)
+        before.sa_flags &= actions[number].sa_flags | ~SA_SIGINFO;
     if (status == 0 && action)
         interpose(number);
     sigprocmask(SIG_SETMASK, &mask, NULL);

@@ -52,8 +52,9 @@ int main(void)
     struct cell *cells = calloc(CELLS, sizeof *cells);
     struct sigaction *action = calloc(2, sizeof *action);
     ticks = calloc(1, sizeof *ticks);
+    void (*(*volatile install)(int, void (*)(int)))(int) = signal;
     signal(SIGALRM, tick);
-    printf("%d\n", signal(SIGALRM, tick) == tick);
+    printf("%d\n", install(SIGALRM, tick) == tick);
     set_timer(1000);
     printf("%lu\n", work(cells, 200));
     set_timer(0);
@@ -66,5 +67,10 @@ int main(void)
             ++*ticks;
     signal(SIGALRM, SIG_IGN);
     printf("%lu\n", work(cells, 0));
+
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = tick, .sa_flags = SA_RESETHAND}, NULL);
+    raise(SIGUSR1);
+    sigaction(SIGUSR1, NULL, action);
+    printf("%d %d\n", action->sa_handler == SIG_DFL, action->sa_flags & SA_SIGINFO);
     return 0;
 }
