@@ -6,7 +6,7 @@
 #include "model/program.h"
 
 /* Raise this whenever the scanner's facts change, in shape or in meaning. */
-enum { FACTS_FORMAT = 10 };
+enum { FACTS_FORMAT = 11 };
 
 struct text program_pack(struct arena *arena, const struct program *unit);
 

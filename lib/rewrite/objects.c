@@ -32,6 +32,12 @@ static bool edit_assignment(struct conversion *c, struct carrier *carrier,
     if (!token_is(sign, "=") || to.file != transfer->from.file ||
         token_at(editor, (struct spelling){to.file, sign.end}).start != transfer->from.offset)
         return false;
+    uint32_t unused;
+    if (token_is(find_stop(editor, transfer->from, "= , ;", &unused), "=")) {
+        refuse(editor, c->plan->record, transfer->place,
+               "it is assigned in a chain; make a statement of each assignment");
+        return true;
+    }
     const char *name =
         value_helper(c, carrier, "assign",
                      c->plan->group ? "(to, ...) CF_GROUPS_ASSIGN(%s, to, __VA_ARGS__)"

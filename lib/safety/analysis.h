@@ -345,6 +345,7 @@ void judge_unions(struct analysis *a);
 /* One file for each kind of label, and for what needs no flow. */
 
 void judge_offsets(struct analysis *a);
+void judge_borders(struct analysis *a);
 copies judge_objects(struct analysis *a);
 void judge_memory(struct analysis *a, const copies *copied);
 void judge_parts(struct analysis *a);

@@ -25,9 +25,11 @@ struct verdict *safety_analyse(struct program *program)
     judge_evaluation_order(&a);
     judge_hidden_text(&a, &files);
     graph_index(&a);
-    /* Offsets and casts start further labels, and memory needs to know what objects explain. */
+    /* Offsets, casts and borders start further labels, and memory needs to know what objects
+     * explain. */
     judge_offsets(&a);
     judge_casts(&a);
+    judge_borders(&a);
     copies copied = judge_objects(&a);
     judge_memory(&a, &copied);
     judge_parts(&a);

@@ -98,12 +98,28 @@ static void judge_pair(const struct unions *u, uint32_t index, const struct fiel
     }
 }
 
+/* One may be stored and the other loaded, as a cast to a common header. */
+static void judge_pointers(const struct unions *u, uint32_t index)
+{
+    struct analysis *a = u->a;
+    const struct record *record = record_info(a, index);
+    for (uint32_t i = 0; record->is_union && i < record->field_count; i++)
+        for (uint32_t k = 0; k < i && map_has(&u->used, member_key(index, i)); k++) {
+            uint32_t x = pointee_of(a, element_of(a, record->fields[i].type)),
+                     y = pointee_of(a, element_of(a, record->fields[k].type));
+            if (x != NONE && y != NONE && map_has(&u->used, member_key(index, k)) &&
+                (!u->has_tag[index] || are_compatible(a, x, y)))
+                relate(a, x, y, SHARED, NULL, &record->fields[i].place);
+        }
+}
+
 void judge_unions(struct analysis *a)
 {
     struct unions u = {.a = a, .has_tag = find_tags(a)};
     find_used_members(&u);
     for (uint32_t index = 0; index < a->program->records.len; index++) {
         const struct record *record = record_info(a, index);
+        judge_pointers(&u, index);
         for (uint32_t i = 0; record->is_union && i < record->field_count; i++)
             for (uint32_t k = 0;
                  record_in(a, record->fields[i].type) != NONE && k < record->field_count; k++)

@@ -145,6 +145,23 @@ static bool is_negative_constant(const struct tree *tree)
     return constant_value(bare(tree), &value) && value < 0;
 }
 
+/* `key == &t->link` holds for t itself only while the link is first, as a cast of t would. */
+static void note_identity(struct scanner *s, const struct tree *side, const struct tree *other)
+{
+    side = uncast(side);
+    const struct tree *name =
+        is_unary(side, CXUnaryOperator_AddrOf) ? bare(side->children.at) : side;
+    if (name == side || name->kind != CXCursor_MemberRefExpr || is_constant_equal(other, 0) ||
+        kind_of(s, uncast(other)) != TYPE_POINTER)
+        return;
+    struct member member = member_of(s, clang_getCursorReferenced(name->cursor));
+    const struct type *target = type_at(s, type_at(s, uncast(other)->type)->target);
+    if (member.field || (target->kind != TYPE_VOID && target->record != member.record))
+        return;
+    uint32_t whole = temporary(s, pointer_to(s, record_type(s, member.record)));
+    emit_flow(s, side, temporary(s, side->type), whole);
+}
+
 /* An offset may be compared with another, or with a negative mark, wherever its field is. */
 static void compare(struct scanner *s, const struct tree *tree, bool is_equality)
 {
@@ -153,6 +170,8 @@ static void compare(struct scanner *s, const struct tree *tree, bool is_equality
     for (int i = 0; i < 2; i++) {
         const struct tree *side = &tree->children.at[i], *other = &tree->children.at[!i];
         bool with_zero = is_constant_equal(other, 0);
+        if (is_equality)
+            note_identity(s, side, other);
         if (is_equality && with_zero)
             use_as_condition(s, side);
         else if (with_zero || is_negative_constant(other) || (is_equality && !other->is_constant))
