@@ -26,6 +26,9 @@ foreach(source ${cli_tests})
 endforeach()
 # The first mostly sleeps and the second is the longest, so neither should be left to run alone.
 set_tests_properties(test_tune test_cases PROPERTIES COST 1000)
+# Huge pages speed up its thousands of short runs of the compilers.
+set_property(TEST test_cases APPEND PROPERTY ENVIRONMENT
+             GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=16777216)
 
 # The placement library is tested under the sanitizers, and with an allocator that can be made to
 # fail.
