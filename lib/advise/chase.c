@@ -6,7 +6,7 @@
 
 enum { PAGE = 4096 };
 
-/* Rearranging costs about as much as following each node's links this often. */
+/* Below these, the structure is not one that is built once and then mostly read. */
 static const double least_reads_per_node = 8, least_reads_per_write = 8;
 static const double least_speedup = 1.05, least_linked_share = 0.1;
 /* Nodes that are mostly reached from the same page are in order already. */
@@ -116,14 +116,16 @@ struct chase chase_find(struct advisor *advisor, uint32_t record)
         total.reads < least_reads_per_node * chase.nodes)
         return none;
     uint64_t stride = spacing_stride(SPACING_HEAP, advisor_record(advisor, record)->size);
-    chase.steps = count_steps(&advisor->sample, record);
     const struct machine *machine = &advisor->evidence->machine;
     struct linked linked = {chase.nodes, stride, fanout};
     chase.speedup = analytic_speedup(machine, linked, USUALLY_KEPT);
+    if (chase.speedup < least_speedup || !survey_sentinel(&s, &chase))
+        return none;
+    chase.steps = count_steps(&advisor->sample, record);
     chase.traced_speedup =
         MIN(chase.speedup,
             analytic_traced_speedup(machine, linked, advisor->costs[record] / chase.steps));
     chase.payback = analytic_payback(machine, linked);
     survey_holders(&s, verdict, &chase);
-    return chase.speedup >= least_speedup && survey_sentinel(&s, &chase) ? chase : none;
+    return chase;
 }

@@ -82,8 +82,10 @@ static bool is_loose(struct inquiry q, const struct macro *macro, struct token p
 {
     const struct macros *macros = program_macros(q.program);
     uint32_t number = macro_parameter(macro, parameter);
-    bool is_found = number != NONE && ++q.depth > MOST_NESTING;
-    for (size_t i = 0; number != NONE && !is_found && i < macros->files.len; i++) {
+    if (number == NONE)
+        return false;
+    bool is_found = ++q.depth > MOST_NESTING;
+    for (size_t i = 0; !is_found && i < macros->files.len; i++) {
         const struct text *source = source_text(q.program, macros->files.at[i]);
         if (!memmem(source->bytes, source->len, macro->name.text,
                     macro->name.end - macro->name.start))
@@ -94,9 +96,8 @@ static bool is_loose(struct inquiry q, const struct macro *macro, struct token p
         arena_free(&scratch);
     }
     EACH (struct macro *const, outer, macros->all)
-        is_found =
-            is_found || (number != NONE && *outer != macro &&
-                         is_loose_in(q, macro, number, (*outer)->file, (*outer)->body, *outer));
+        if (!is_found && *outer != macro)
+            is_found = is_loose_in(q, macro, number, (*outer)->file, (*outer)->body, *outer);
     return is_found;
 }
 

@@ -199,31 +199,29 @@ EXPORTED void *calloc(size_t nmemb, size_t size)
                : next.calloc(nmemb, size);
 }
 
-EXPORTED void *aligned_alloc(size_t alignment, size_t size)
-{
-    if (!IS_READY())
-        return NULL;
-    return alignment && is_large(size, alignment)
-               ? allocate_large(size, alignment, false, __builtin_return_address(0))
-               : next.aligned_alloc(alignment, size);
-}
-
-static void *align(size_t alignment, size_t size, const void *caller)
+/* `otherwise` is a member of `next`, which may not have been found yet. */
+static void *align(void *(**otherwise)(size_t, size_t), size_t alignment, size_t size,
+                   const void *caller)
 {
     if (!IS_READY())
         return NULL;
     return alignment && is_large(size, alignment) ? allocate_large(size, alignment, false, caller)
-                                                  : next.memalign(alignment, size);
+                                                  : (*otherwise)(alignment, size);
+}
+
+EXPORTED void *aligned_alloc(size_t alignment, size_t size)
+{
+    return align(&next.aligned_alloc, alignment, size, __builtin_return_address(0));
 }
 
 EXPORTED void *memalign(size_t alignment, size_t size)
 {
-    return align(alignment, size, __builtin_return_address(0));
+    return align(&next.memalign, alignment, size, __builtin_return_address(0));
 }
 
 EXPORTED void *valloc(size_t size)
 {
-    return align((size_t)getpagesize(), size, __builtin_return_address(0));
+    return align(&next.memalign, (size_t)getpagesize(), size, __builtin_return_address(0));
 }
 
 EXPORTED int posix_memalign(void **memptr, size_t alignment, size_t size)
